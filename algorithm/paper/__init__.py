@@ -1,0 +1,1 @@
+"""The algorithm of Chubarian and Sidiropoulos, a module for each step."""

@@ -1,0 +1,68 @@
+"""What a method is asked, and what it answers."""
+
+import math
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any, Literal
+
+from .errors import InputError
+from .layout import Placement
+from .proof.obstructions import Obstructions
+
+Method = Literal["refined", "paper"]
+
+# No layout of a graph that fits in memory needs more, and sums of two such numbers fit in 32 bits.
+LARGEST_DISTORTION = 10**9
+
+
+@dataclass(frozen=True)
+class Request:
+    """Options that have been checked. Make one with `checked`."""
+
+    distortion: int | None
+    max_outliers: int | None
+    method: Method
+    seed: int
+
+    @classmethod
+    def checked(
+        cls,
+        distortion: float | None = None,
+        max_outliers: int | None = None,
+        method: str = "refined",
+        seed: int = 0,
+    ) -> "Request":
+        if method not in ("refined", "paper"):
+            raise InputError(f"There is no method {method!r}. Use 'refined' or 'paper'.")
+        if distortion is not None and not (_is(distortion, Real) and 1 <= distortion <= LARGEST_DISTORTION):
+            raise InputError(
+                f"distortion must be a number from 1 to {LARGEST_DISTORTION:,}, not {distortion!r}. "
+                "Leave it out to have one chosen."
+            )
+        if max_outliers is not None and not (_is(max_outliers, Integral) and max_outliers >= 0):
+            raise InputError(f"max_outliers must be a whole number, 0 or more, not {max_outliers!r}.")
+        if not (_is(seed, Integral) and 0 <= seed < 2**32):
+            raise InputError(f"seed must be a whole number from 0 to {2**32 - 1}, not {seed!r}.")
+        if method == "paper" and distortion is None:
+            raise InputError("The paper's method needs a distortion. Give one, or use the method 'refined'.")
+        return cls(
+            None if distortion is None else math.floor(distortion),
+            None if max_outliers is None else int(max_outliers),
+            "paper" if method == "paper" else "refined",
+            int(seed),
+        )
+
+
+def _is(value: object, kind: type) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`placement` is None if the method refused. `details` are added to the summary as they are."""
+
+    placement: Placement | None
+    target_distortion: int
+    obstructions: Obstructions
+    warnings: list[str] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)

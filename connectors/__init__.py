@@ -1,0 +1,1 @@
+"""Files and Neo4j: edges in, results out. Knows nothing of Prefect."""

@@ -1,0 +1,1 @@
+"""The Prefect flow, its cache and reports, and the command line."""
