@@ -1,0 +1,34 @@
+import static org.neo4j.configuration.GraphDatabaseSettings.SYSTEM_DATABASE_NAME;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import java.util.Map;
+import org.neo4j.dbms.api.DatabaseManagementServiceBuilder;
+
+/**
+ * Runs Neo4j Community until its standard input closes, so that it never outlives whoever started it.
+ *
+ * <p>The one argument is the server's folder, which holds neo4j.conf. The password of the user
+ * "neo4j" comes from NEO4J_PASSWORD, because arguments are visible to every user of the machine.
+ */
+public final class LocalNeo4j {
+    public static void main(String[] arguments) throws IOException {
+        var home = Path.of(arguments[0]);
+        var server = new DatabaseManagementServiceBuilder(home)
+                .loadPropertiesFromFile(home.resolve("neo4j.conf"))
+                .build();
+        Runtime.getRuntime().addShutdownHook(new Thread(server::shutdown));
+        try {
+            server.database(SYSTEM_DATABASE_NAME).executeTransactionally(
+                    "CREATE OR REPLACE USER neo4j SET PASSWORD $password CHANGE NOT REQUIRED",
+                    Map.of("password", System.getenv("NEO4J_PASSWORD")));
+        } catch (RuntimeException refusal) {
+            System.err.println(refusal.getMessage());
+            System.exit(1);
+        }
+        System.out.println("ready");
+        System.in.transferTo(OutputStream.nullOutputStream());
+        System.exit(0);
+    }
+}
