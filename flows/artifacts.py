@@ -1,0 +1,100 @@
+"""What a run shows in the Prefect UI."""
+
+import base64
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import copy_context
+from uuid import UUID
+
+import httpx
+from prefect import artifacts, get_run_logger
+from prefect.exceptions import MissingContextError
+
+from graphline.algorithm import Result
+
+from . import report
+from .job import Rows
+from .progress import Progress, tracking
+
+UPDATE_SECONDS = 2.0
+
+logger = logging.getLogger("graphline")
+
+
+def publish(result: Result, picture: bytes, outliers: Rows) -> None:
+    with _dispensable():
+        artifacts.create_markdown_artifact(report.summary_markdown(result), key="graphline-summary")
+        artifacts.create_image_artifact(
+            f"data:image/png;base64,{base64.b64encode(picture).decode()}",
+            key="graphline-picture",
+            description="The edges against the order, before and after the outliers are removed.",
+        )
+        if outliers:
+            artifacts.create_table_artifact(
+                outliers,
+                key="graphline-outliers",
+                description=f"{len(outliers):,} of the {result.summary['outliers']:,} outliers.",
+            )
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Keep a progress artifact up to date from a thread, since a stage cannot speak while it runs."""
+    finished = threading.Event()
+    artifact: UUID | None = None
+
+    def keep_updating() -> None:
+        while not finished.wait(UPDATE_SECONDS):
+            show(*describe(progress))
+
+    def show(percent: float, description: str) -> None:
+        nonlocal artifact
+        with suppress(httpx.HTTPError):
+            if artifact:
+                artifacts.update_progress_artifact(artifact, percent, description)
+            else:
+                artifact = artifacts.create_progress_artifact(percent, "graphline-progress", description)
+
+    with tracking() as progress:
+        updater = threading.Thread(target=copy_context().run, args=[keep_updating], daemon=True)
+        updater.start()
+        completed = False
+        try:
+            yield
+            completed = True
+        finally:
+            finished.set()
+            updater.join()
+            show(*((100, "Finished.") if completed else (describe(progress)[0], "Stopped before the end.")))
+
+
+def describe(progress: Progress) -> tuple[float, str]:
+    """The number of stages is not known beforehand, so each one closes a share of the gap to 90%."""
+    done = sum(step.ended is not None and not step.failed for step in progress.steps)
+    running = [step for step in progress.steps if step.ended is None]
+    percent = 90 * done / (done + 5)
+    if running and running[-1].name == "write":
+        percent = 90 + 10 * (running[-1].fraction or 0)
+    doing = "; ".join(f"`{step.name}` for {step.seconds:.0f} s {step.detail}".strip() for step in running[:4])
+    return percent, f"Steps done: {done}. Running: {doing or 'the next step'}."
+
+
+@contextmanager
+def _dispensable() -> Iterator[None]:
+    try:
+        yield
+    except httpx.HTTPError as error:
+        logger.warning("Prefect did not take this run's artifacts (%s). The results are not affected.", error)
+
+
+class _RunLog(logging.Handler):
+    """Copies graphline's own notices to the log of the run in which they arise."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(MissingContextError):
+            get_run_logger().log(record.levelno, record.getMessage())
+
+
+RUN_LOG = _RunLog()

@@ -1,0 +1,120 @@
+"""The flow: read, one cached task for each stage, write."""
+
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from prefect import Flow, get_run_logger
+from prefect.states import Completed
+from prefect.utilities.collections import visit_collection
+
+from graphline.algorithm import Result
+from graphline.algorithm.embedding import solve
+from graphline.algorithm.graph import Graph
+from graphline.algorithm.source_digest import source_digest
+
+from . import artifacts, report
+from .cache.store import Cache
+from .cache.values import digest
+from .credentials import Neo4jCredentials
+from .dask_runner import dask_runner
+from .job import Job, Rows, illustrate
+from .parameters import FileSource, Location, Neo4jSource, Neo4jTarget, Options
+from .progress import step
+from .report.wording import headline
+from .task_runner import TaskRunner
+from .tasks import as_task
+from .uris import redact
+
+
+class _DiscreetFlow(Flow[..., Any]):
+    """Prefect stores parameters before it validates them, so a refused password would be on record."""
+
+    def serialize_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        hidden: dict[str, Any] = visit_collection(
+            super().serialize_parameters(parameters),
+            lambda value: redact(value) if isinstance(value, str) else value,
+            return_data=True,
+        )
+        return hidden
+
+
+@partial(_DiscreetFlow, name="graphline")
+def embed_graph(
+    source: FileSource | Neo4jSource,
+    options: Options = Options(),  # noqa: B008 (frozen, and the run form shows it)
+    out: Location | None = None,
+    write_to: Neo4jTarget | None = None,
+    credentials: Neo4jCredentials | None = None,
+    dask_scheduler: Location | None = None,
+) -> Any:
+    """Find the few nodes that tangle a graph, lay the others on a line, and write down where each belongs.
+
+    Args:
+        source: Where the graph is: in files, or in Neo4j.
+        options: How tight the line must be, and how many nodes may be removed for it.
+        out: A folder for the results and their report. A file source that has nowhere else to write
+            gets one in the user's data folder.
+        write_to: For a file source: the Neo4j nodes that get the results as properties.
+        credentials: The Neo4j login. Without it, the worker's NEO4J_USERNAME and NEO4J_PASSWORD are used.
+        dask_scheduler: Run the stages on the workers of this Dask scheduler, such as tcp://scheduler:8786.
+
+    Returns:
+        The result's summary, with `folder` and `neo4j` saying where the results went.
+    """
+    logging.getLogger("graphline").addHandler(artifacts.RUN_LOG)
+    job = Job.checked(source, options, out, write_to, credentials.login if credentials else None)
+    with artifacts.showing_progress(), _runner(dask_scheduler) as runner:
+        as_task("check", job.check_destinations)
+        labelled = as_task("read", job.read)
+        runner.require_fit(labelled.graph)
+        result = solve(labelled, job.request, job.start, runner)
+        picture, outliers = _illustration(runner, labelled.graph, result)
+        del labelled
+        artifacts.publish(result, picture, outliers)
+        outcome = as_task("write", lambda: job.write(result, picture, outliers))
+    for warning in outcome["warnings"]:
+        get_run_logger().warning(warning)
+    where = [outcome["neo4j"], outcome["folder"] and f"The results are in {outcome['folder']}"]
+    return Completed(
+        name={"infeasible": "Infeasible", "rejected": "Rejected"}.get(outcome["status"], "Completed"),
+        message=" ".join([f"{headline(outcome)}.", *filter(None, where)]),
+        data=outcome,
+    )
+
+
+@contextmanager
+def _runner(dask_scheduler: str | None) -> Iterator[TaskRunner]:
+    cache = Cache.from_environment()
+    try:
+        if dask_scheduler:
+            with dask_runner(dask_scheduler, cache) as runner:
+                yield runner
+        else:
+            yield TaskRunner(cache)
+    finally:
+        cache.prune()
+
+
+def _illustration(runner: TaskRunner, graph: Graph, result: Result) -> tuple[bytes, Rows]:
+    """Cached like a stage, since drawing takes longer than all the rest of a repeat run."""
+
+    def draw() -> tuple[Any, str]:
+        picture, outliers = illustrate(graph, result)
+        return np.frombuffer(picture, np.uint8), json.dumps(outliers)
+
+    with step("picture") as taken:
+        picture, outliers = runner.cached_task(_illustration_key(graph, result), "picture", taken, draw)
+    return picture.tobytes(), json.loads(outliers)
+
+
+def _illustration_key(graph: Graph, result: Result) -> str:
+    code = [source_digest(str(file)) for file in sorted(Path(report.__file__).parent.glob("*.py"))]
+    summary = json.dumps({**result.summary, "stages": None, "warnings": None})
+    nodes = [np.frombuffer(batch.serialize(), np.uint8) for batch in result.to_arrow().to_batches()]
+    return digest(["picture", code, summary, graph, str(result.to_arrow().schema), nodes])

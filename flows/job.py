@@ -1,0 +1,150 @@
+"""The work around the stages, which the flow wraps in tasks and `--direct` does as it is."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import platformdirs
+import pyarrow as pa
+import xxhash
+
+from graphline.algorithm import InputError, Result
+from graphline.algorithm.graph import Graph
+from graphline.algorithm.inputs import as_graph
+from graphline.algorithm.labelled import LabelledGraph
+from graphline.algorithm.request import Request
+from graphline.connectors import read_edges, results, write_result
+
+from . import report
+from .parameters import FileSource, Neo4jSource, Neo4jTarget, Options
+from .progress import step
+
+if TYPE_CHECKING:
+    from graphline.connectors.neo4j import Connection, Destination, Selection
+
+Rows = list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run's settings. Make one with `checked`."""
+
+    file: FileSource | None
+    request: Request
+    start: str | int | None
+    out: str | None
+    neo4j: "tuple[Connection, Destination] | None"
+    dry_run: bool
+
+    @classmethod
+    def checked(
+        cls,
+        source: FileSource | Neo4jSource,
+        options: Options,
+        out: str | None,
+        write_to: Neo4jTarget | None,
+        login: tuple[str, str] | None = None,
+    ) -> "Job":
+        """Refuses all that can be refused without touching a file or a server."""
+        request = Request.checked(options.distortion, options.max_outliers, options.method, options.seed)
+        if out and "://" not in out:
+            out = str(Path(out).expanduser().absolute())
+        if isinstance(source, Neo4jSource):
+            if write_to:
+                raise InputError("A Neo4j source is also where its results go. Leave out write_to.")
+            return cls(None, request, options.start, out, _neo4j_settings(source, login), source.dry_run)
+        if write_to:
+            return cls(
+                source, request, options.start, out, _neo4j_settings(write_to, login), write_to.dry_run
+            )
+        return cls(source, request, options.start, out or _lasting_folder(source.path), None, False)
+
+    def check_destinations(self) -> None:
+        """Find out now, not after an hour's work, that the results would have nowhere to go."""
+        self.check_files()
+        if self.neo4j:
+            from graphline.connectors.neo4j import check_destination
+
+            check_destination(*self.neo4j)
+
+    def check_files(self) -> None:
+        if self.out:
+            folder = results.check_destination(self.out)
+            if self.file and Path(self.file.path).expanduser().resolve().is_relative_to(folder):
+                raise InputError(f"The result would replace its own source in {folder}. Give another --out.")
+
+    def read(self) -> LabelledGraph:
+        with step("read") as reading:
+            if self.file:
+                labelled = as_graph(read_file(self.file))
+            else:
+                from graphline.connectors.neo4j import read_graph
+
+                assert self.neo4j
+                connection, destination = self.neo4j
+                subgraph = read_graph(connection, destination.selection)
+                labelled = as_graph(subgraph.edges, subgraph.nodes)
+            reading.detail = f"{labelled.graph.size:,} nodes, {labelled.graph.edge_count:,} edges"
+            return labelled
+
+    def write(self, result: Result, picture: bytes, outliers: Rows) -> dict[str, Any]:
+        """Returns the summary, with where the results went. The folder is surer, so it comes first."""
+        outcome = {**result.summary, "folder": self.out, "neo4j": None}
+        with step("write") as writing:
+            if self.out:
+                page = report.report_html(result, picture, outliers)
+                write_result(result, self.out, attachments={"report.html": page.encode()})
+            if self.neo4j:
+                from graphline.connectors.neo4j import write_back
+
+                written = write_back(*self.neo4j, result, dry_run=self.dry_run, progress=writing.advance)
+                outcome |= {"neo4j": str(written), "warnings": [*outcome["warnings"], *written.warnings]}
+        return outcome
+
+
+def read_file(file: FileSource) -> pa.Table:
+    reader_options = file.model_dump(
+        exclude={"path", "source_column", "target_column"}, exclude_defaults=True
+    )
+    return read_edges(file.path, file.source_column, file.target_column, **reader_options)
+
+
+def illustrate(graph: Graph, result: Result) -> tuple[bytes, Rows]:
+    """The parts of the report that take a pass over the graph."""
+    return report.picture_png(graph, result), report.outlier_rows(graph, result)
+
+
+def folder_name(source: str) -> str:
+    """For the results of data/edges.csv.gz, or of data/edges/*.csv: edges-graphline."""
+    plain = re.split(r"[*?\[]", source)[0]
+    stem = re.sub(r"[^\w-]+", "-", Path(plain).name.split(".")[0]).strip("-")
+    return f"{stem or 'edges'}-graphline"
+
+
+def _lasting_folder(source: str) -> str:
+    """Not in the current folder, which a Prefect worker deletes after the run."""
+    whole = source if "://" in source else str(Path(source).expanduser().absolute())
+    name = f"{folder_name(source)}-{xxhash.xxh32_hexdigest(os.fsencode(whole))}"
+    return str(platformdirs.user_data_path("graphline") / "results" / name)
+
+
+def selection_of(place: Neo4jSource | Neo4jTarget) -> "Selection":
+    from graphline.connectors.neo4j import Selection
+
+    if isinstance(place, Neo4jTarget):
+        return Selection(tuple(place.labels), key=place.key)
+    return Selection(
+        tuple(place.labels), tuple(place.relationships), place.query, place.parameters, place.key
+    )
+
+
+def _neo4j_settings(
+    place: Neo4jSource | Neo4jTarget, login: tuple[str, str] | None
+) -> "tuple[Connection, Destination]":
+    from graphline.connectors.neo4j import Connection, Destination
+
+    username, password = login or (None, None)
+    connection = Connection(place.uri, username, password, place.database)
+    return connection, Destination(selection_of(place), place.prefix, place.create_index)

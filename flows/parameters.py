@@ -1,0 +1,105 @@
+"""The flow's parameters. Their titles and descriptions are the text of the run form."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from .uris import NO_SECRET_PATTERN, SECRET_IN_URI, holds_secret
+
+
+def _without_secret(text: str) -> str:
+    if holds_secret(text):
+        raise ValueError(SECRET_IN_URI)
+    return text
+
+
+Location = Annotated[
+    str,
+    Field(min_length=1, json_schema_extra={"pattern": NO_SECRET_PATTERN}),
+    AfterValidator(_without_secret),
+]
+
+_Uri = Annotated[Location, Field(title="URI", description="The server, such as neo4j://localhost:7687.")]
+_Database = Annotated[str | None, Field(description="The database, if it is not the user's default one.")]
+_Prefix = Annotated[
+    str, Field(description="Starts the name of each property written, as in line_outlier and line_rank.")
+]
+_CreateIndex = Annotated[bool, Field(description="Index the coordinate, so that range queries are fast.")]
+_DryRun = Annotated[bool, Field(description="Say what would change in Neo4j, and change nothing there.")]
+
+
+class _Parameters(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
+
+
+class FileSource(_Parameters):
+    """An edge list with one row for each edge, as Parquet or text."""
+
+    path: Location = Field(description="A file, folder, glob or object-store URI, as the worker sees it.")
+    source_column: str | None = Field(
+        None, description="The column with one end of each edge. Usual names are found without this."
+    )
+    target_column: str | None = Field(None, description="The column with the other end.")
+    where: str | None = Field(None, description="Use only some rows, as in: type = 'ROAD' and score >= 0.5")
+    delimiter: str | None = Field(None, description="For text: what separates columns. Usually detected.")
+    header: bool | None = Field(
+        None, description="For text: whether the first row names the columns. Usually detected."
+    )
+    encoding: str | None = Field(
+        None, description="For text: its encoding, such as cp1252. Usually detected."
+    )
+    comment: str | None = Field(
+        None, description="For text: the characters that start a comment line. Usually detected."
+    )
+
+
+class Neo4jSource(_Parameters):
+    """Part of a Neo4j database. The results are written back to its nodes as properties."""
+
+    uri: _Uri
+    database: _Database = None
+    labels: list[str] = Field([], description="Take the nodes that have any of these labels.")
+    relationships: list[str] = Field([], description="Take the relationships of any of these types.")
+    key: str | None = Field(
+        None,
+        description="The property that identifies a node. Without one, elementId is used, which is risky.",
+    )
+    query: str | None = Field(
+        None, description="Or select the edges with read-only Cypher that returns source and target."
+    )
+    parameters: dict[str, Any] = Field({}, description="Values for the query's $parameters. Not for secrets.")
+    prefix: _Prefix = "line"
+    create_index: _CreateIndex = False
+    dry_run: _DryRun = False
+
+
+class Neo4jTarget(_Parameters):
+    """Nodes already in Neo4j that get the results of a file's graph as properties."""
+
+    uri: _Uri
+    database: _Database = None
+    labels: list[str] = Field([], description="Look among the nodes that have any of these labels.")
+    key: str = Field(description="The property that holds the ids used in the file.")
+    prefix: _Prefix = "line"
+    create_index: _CreateIndex = False
+    dry_run: _DryRun = False
+
+
+class Options(_Parameters):
+    """What to ask for. With neither limit, graphline chooses a distortion and shows the trade-off."""
+
+    distortion: Annotated[float, Field(ge=1)] | None = Field(
+        None,
+        description="The longest that an edge may be on the line, where a step between neighbours is 1. "
+        "A smaller number gives a tighter line and removes more nodes.",
+    )
+    max_outliers: Annotated[int, Field(ge=0)] | None = Field(
+        None, description="The most nodes that may be removed to untangle the graph."
+    )
+    method: Literal["refined", "paper"] = Field(
+        "refined",
+        description="'refined' suits real data. 'paper' is the published algorithm, which has a worst-case "
+        "guarantee but far looser results, and needs a distortion.",
+    )
+    start: str | int | None = Field(None, description="The id of a node whose end of the line comes first.")
+    seed: int = Field(0, ge=0, description="The same graph, options and seed always give the same result.")

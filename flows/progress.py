@@ -1,0 +1,68 @@
+"""What a run has done and is doing. The terminal and the progress artifact both read it from here."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+
+@dataclass(eq=False)
+class Step:
+    name: str
+    detail: str = ""
+    fraction: float | None = None
+    cached: bool = False
+    began: float = field(default_factory=time.perf_counter)
+    ended: float | None = None
+    failed: bool = False
+
+    @property
+    def seconds(self) -> float:
+        return (self.ended or time.perf_counter()) - self.began
+
+    def advance(self, what: str, done: int, total: int) -> None:
+        """Note how far the step has come. A total of 0 is not known."""
+        self.detail = f"{what}: {done:,} of {total:,}" if total else what
+        self.fraction = done / total if total else None
+
+
+@dataclass
+class Progress:
+    steps: list[Step] = field(default_factory=list)
+    interrupted: bool = False
+
+
+_current: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def tracking() -> Iterator[Progress]:
+    """Collect the steps taken inside. Nested uses share one record."""
+    progress = _current.get() or Progress()
+    token = _current.set(progress)
+    try:
+        yield progress
+    finally:
+        _current.reset(token)
+
+
+@contextmanager
+def step(name: str, detail: str = "") -> Iterator[Step]:
+    stop_if_interrupted()
+    taken = Step(name, detail)
+    if progress := _current.get():
+        progress.steps.append(taken)
+    try:
+        yield taken
+    except BaseException:
+        taken.failed = True
+        raise
+    finally:
+        taken.ended = time.perf_counter()
+
+
+def stop_if_interrupted() -> None:
+    """Ctrl-C reaches only the main thread; the others learn of it here."""
+    if (progress := _current.get()) and progress.interrupted:
+        raise KeyboardInterrupt

@@ -1,0 +1,28 @@
+"""Keeps the suite away from the user's own Prefect, Neo4j and cache."""
+
+import os
+import shutil
+import tempfile
+
+import pytest
+
+from graphline.flows.telemetry import TELEMETRY_OFF
+
+# Prefect reads its settings when it is first imported, which is before any fixture runs.
+PREFECT_HOME = tempfile.mkdtemp(prefix="graphline-tests-")
+for name in [name for name in os.environ if name.startswith(("PREFECT_", "NEO4J_", "GRAPHLINE_CACHE"))]:
+    del os.environ[name]
+os.environ.update(TELEMETRY_OFF, PREFECT_HOME=PREFECT_HOME, GRAPHLINE_CACHE=f"{PREFECT_HOME}/stages")
+
+pytest_plugins = ["tests.fixtures.prefect", "tests.fixtures.neo4j"]
+
+
+@pytest.fixture
+def cache_folder(tmp_path, monkeypatch):
+    """An empty stage cache for this test and its child processes."""
+    monkeypatch.setenv("GRAPHLINE_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+def pytest_unconfigure():
+    shutil.rmtree(PREFECT_HOME, ignore_errors=True)
