@@ -1,0 +1,85 @@
+# Neo4j, a Prefect server and a worker on one machine. See docs/operating.md.
+# It needs NEO4J_PASSWORD and PREFECT_PASSWORD, from the environment or from deploy/.env.
+name: graphline
+
+x-graphline: &graphline
+  build:
+    context: ..
+    dockerfile: deploy/Dockerfile
+  init: true
+
+x-prefect-client: &prefect-client
+  PREFECT_API_URL: http://prefect:4200/api
+  PREFECT_API_AUTH_STRING: &prefect-login admin:${PREFECT_PASSWORD:?choose a password for the Prefect UI}
+
+services:
+  neo4j:
+    image: neo4j:5.26-community
+    restart: unless-stopped
+    environment:
+      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?choose a password of 8 or more characters for Neo4j}
+      NEO4J_dbms_usage__report_enabled: "false"
+      NEO4J_client_allow__telemetry: "false"
+    ports:
+      - 127.0.0.1:7474:7474
+      - 127.0.0.1:7687:7687
+    volumes:
+      - neo4j:/data
+    healthcheck:
+      test: [CMD, wget, --quiet, --spider, "http://127.0.0.1:7474"]
+      interval: 5s
+      start_period: 2m
+
+  prefect:
+    <<: *graphline
+    restart: unless-stopped
+    command: prefect server start --host 0.0.0.0
+    environment:
+      PREFECT_SERVER_API_AUTH_STRING: *prefect-login
+      PREFECT_SERVER_UI_API_URL: /api
+    ports:
+      - 127.0.0.1:4200:4200
+    volumes:
+      - prefect:/data
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:4200/api/health')"]
+      interval: 5s
+      start_period: 2m
+
+  # Registers prefect.yaml, then exits. After editing that file:  docker compose run --rm deploy
+  deploy:
+    <<: *graphline
+    command:
+      - sh
+      - -ec
+      - |
+        prefect work-pool create graphline --type process --overwrite
+        prefect block register --module graphline.flows.credentials
+        prefect --no-prompt deploy --all --prefect-file /etc/graphline/prefect.yaml
+    environment: *prefect-client
+    volumes:
+      - ./prefect.yaml:/etc/graphline/prefect.yaml:ro
+    depends_on:
+      prefect:
+        condition: service_healthy
+
+  worker:
+    <<: *graphline
+    restart: unless-stopped
+    command: prefect worker start --pool graphline --limit 1
+    environment:
+      <<: *prefect-client
+      NEO4J_USERNAME: neo4j
+      NEO4J_PASSWORD: ${NEO4J_PASSWORD:?choose a password of 8 or more characters for Neo4j}
+    volumes:
+      - worker:/data
+    depends_on:
+      deploy:
+        condition: service_completed_successfully
+      neo4j:
+        condition: service_healthy
+
+volumes:
+  neo4j:
+  prefect:
+  worker:

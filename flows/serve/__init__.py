@@ -1,0 +1,59 @@
+"""`graphline serve`. Prefect is imported only once it runs, so that `graphline --help` stays quick."""
+
+import os
+import signal
+from contextlib import suppress
+from pathlib import Path
+
+from ..telemetry import TELEMETRY_OFF
+
+__all__ = ["serve"]
+
+
+def serve(
+    *,
+    parameters: Path | None = None,
+    cron: str | None = None,
+    interval: str | None = None,
+    timezone: str | None = None,
+    name: str = "default",
+    port: int | None = None,
+) -> None:
+    """Offer the flow in the Prefect UI, and run it on request or on a schedule, until Ctrl-C.
+
+    Uses the Prefect server in PREFECT_API_URL or the active profile, or else starts one on loopback.
+
+    Args:
+        parameters: A YAML, JSON or TOML file of the flow's default parameters.
+        cron: Run on this cron schedule, such as "0 3 * * *".
+        interval: Run this often, such as 90s, 15m, 6h or 1d.
+        timezone: The schedule's time zone, such as Europe/Paris. The default is UTC.
+        name: The deployment's name. Give each job on one server its own.
+        port: The port of the server that it starts. The default is 4200; 0 takes any free one.
+    """
+    # The runs inherit these. Their full logs are in the UI.
+    for variable, value in {**TELEMETRY_OFF, "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"}.items():
+        os.environ.setdefault(variable, value)
+
+    from .deployments import register, require_usable_name
+    from .parameter_file import read_parameters
+    from .runs import execute_runs, interrupt_on
+    from .schedule import checked_schedule
+    from .server import prefect_ui
+
+    require_usable_name(name)
+    defaults = read_parameters(parameters) if parameters else {}
+    schedule = checked_schedule(cron, interval, timezone, has_source="source" in defaults)
+
+    with suppress(KeyboardInterrupt), interrupt_on(signal.SIGTERM, signal.SIGHUP), prefect_ui(port) as ui:
+        runner, served = register(name, defaults, schedule)
+        own, demo = (f"{ui}/deployments/deployment/{deployment}" for deployment in served)
+        when = f"on the cron schedule {cron}" if cron else f"every {interval}" if interval else "on request"
+        print(
+            f"The Prefect UI is at {ui}\n\n"
+            f"  graphline/{name} runs {when}:\n    {own}\n"
+            f"  graphline/demo needs no data. Open it and choose Run, then Quick run:\n    {demo}\n\n"
+            "Press Ctrl-C to stop.",
+            flush=True,
+        )
+        execute_runs(runner, served)

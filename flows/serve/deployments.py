@@ -1,0 +1,84 @@
+"""What `serve` registers: the user's deployment, the demo's, and the type of the credentials block."""
+
+import re
+from typing import Any, NamedTuple
+from uuid import UUID
+
+import platformdirs
+from prefect.client.orchestration import get_client
+from prefect.deployments.runner import RunnerDeployment
+from prefect.exceptions import ObjectNotFound
+from prefect.runner import Runner
+from prefect.schedules import Schedule
+from prefect.types.entrypoint import EntrypointType
+
+from graphline.algorithm.errors import InputError
+
+from ..credentials import Neo4jCredentials
+from ..demo import write_demo_graph
+from ..flow import embed_graph
+
+POLL_SECONDS = 2
+
+
+class Served(NamedTuple):
+    own: UUID
+    demo: UUID
+
+
+def require_usable_name(name: str) -> None:
+    if name == "demo" or not re.fullmatch(r"\w[\w -]*", name):
+        raise InputError(f"--name takes letters, digits, spaces, - and _, and 'demo' is taken: not {name!r}.")
+
+
+def register(name: str, defaults: dict[str, Any], schedule: Schedule | None) -> tuple[Runner, Served]:
+    """Each start replaces the schedule and the parameters, so that the command line is the whole truth."""
+    Neo4jCredentials.register_type_and_schema()
+    if block := defaults.get("credentials"):
+        defaults = {**defaults, "credentials": _reference(block)}
+    own = _deployment(name, defaults, [schedule] if schedule else [])
+    demo = _deployment(
+        "demo",
+        {"source": {"path": _demo_file()}},
+        description="A generated line with a few tangles in it. Run it as it is, then open the run's artifacts.",
+    )
+    runner = Runner("graphline", query_seconds=POLL_SECONDS, limit=1)
+    return runner, Served(runner.add_deployment(own), runner.add_deployment(demo))
+
+
+def _deployment(
+    name: str,
+    parameters: dict[str, Any],
+    schedules: list[Schedule] | None = None,
+    description: str | None = None,
+) -> RunnerDeployment:
+    return RunnerDeployment.from_flow(
+        embed_graph,
+        name,
+        parameters=parameters,
+        schedules=schedules or [],
+        description=description,
+        concurrency_limit=1,
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+
+
+def _reference(block: str) -> dict[str, Any]:
+    """What the run form sends for a block. The password is not read."""
+    with get_client(sync_client=True) as client:
+        try:
+            found = client.read_block_document_by_name(
+                block, Neo4jCredentials.get_block_type_slug(), include_secrets=False
+            )
+        except ObjectNotFound:
+            raise InputError(
+                "The Prefect server has no block with the name given as `credentials`. Serve without that "
+                f"line, add a {Neo4jCredentials.get_block_type_name()} block under Blocks, and serve again."
+            ) from None
+    return {"$ref": {"block_document_id": str(found.id)}}
+
+
+def _demo_file() -> str:
+    file = platformdirs.user_data_path("graphline", ensure_exists=True) / "demo.parquet"
+    write_demo_graph(file)
+    return str(file)

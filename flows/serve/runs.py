@@ -1,0 +1,103 @@
+"""Executing runs until a signal comes, and stopping so that none is left behind."""
+
+import asyncio
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from contextvars import copy_context
+from datetime import datetime
+from uuid import UUID
+
+import httpx
+from prefect.client.orchestration import get_client
+from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
+from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.sorting import FlowRunSort
+from prefect.runner import Runner
+
+from graphline.algorithm.errors import GraphlineError
+
+from .deployments import POLL_SECONDS
+
+_STARTED = FlowRunFilter.model_validate({"state": {"type": {"not_any_": ["SCHEDULED", "PENDING"]}}})
+
+
+@contextmanager
+def interrupt_on(*numbers: signal.Signals) -> Iterator[None]:
+    """Treat these signals like Ctrl-C, unless they are ignored, as under nohup. Only the first one counts."""
+    before = {number: signal.getsignal(number) for number in (signal.SIGINT, *numbers)}
+
+    def interrupt(*_: object) -> None:
+        for number in before:
+            signal.signal(number, lambda *_: None)
+        raise KeyboardInterrupt
+
+    for number, handler in before.items():
+        if handler != signal.SIG_IGN:
+            signal.signal(number, interrupt)
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def execute_runs(runner: Runner, deployments: Sequence[UUID]) -> None:
+    """Print a line when a run starts or ends. Leaves by KeyboardInterrupt, with the schedules paused."""
+    news = _News(deployments)
+    # A terminal signals every process of the job. Runs inherit this thread's mask, so they miss that
+    # signal and are cancelled in good order, not crashed.
+    deaf = (signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
+    with ThreadPoolExecutor(1, initializer=signal.pthread_sigmask, initargs=deaf) as thread:
+        context = copy_context()
+        serving = thread.submit(lambda: context.run(asyncio.run, runner.start()))
+        try:
+            while not wait([serving], POLL_SECONDS).done:
+                news.tell()
+        finally:
+            _stop(runner, serving)
+            news.tell()
+    raise GraphlineError(
+        f"Serving stopped, most likely because the Prefect server is gone ({serving.exception()}). "
+        "Start it again once the server answers."
+    )
+
+
+def _stop(runner: Runner, serving: Future[None]) -> None:
+    """Ask until it has stopped, because one request misses a runner or a run that is only just starting."""
+    with suppress(OSError):  # the terminal may be gone
+        print("Stopping...", flush=True)
+    while not serving.done():
+        if runner.started or runner.stopping:
+            with suppress(RuntimeError):  # it has stopped meanwhile
+                request = runner.execute_in_background(runner.astop if runner.started else runner.cancel_all)
+                wait([request, serving], return_when="FIRST_COMPLETED")
+        wait([serving], 0.5)
+
+
+class _News:
+    def __init__(self, deployments: Sequence[UUID]) -> None:
+        self._deployments = DeploymentFilter.model_validate({"id": {"any_": list(deployments)}})
+        self._told = {run.state_id for run in self._recent()}
+
+    def tell(self) -> None:
+        # Whether the server is lost is for the runner to decide.
+        with suppress(httpx.HTTPError, OSError):
+            recent = self._recent()
+            for run in reversed(recent):
+                if run.state and run.state_id not in self._told:
+                    line = (
+                        f"{datetime.now():%H:%M:%S} {run.name}: {run.state.name}. {run.state.message or ''}"
+                    )
+                    print(line.rstrip(), flush=True)
+            self._told = {run.state_id for run in recent}
+
+    def _recent(self) -> list[FlowRun]:
+        with get_client(sync_client=True) as client:
+            return client.read_flow_runs(
+                deployment_filter=self._deployments,
+                flow_run_filter=_STARTED,
+                sort=FlowRunSort.START_TIME_DESC,
+                limit=10,
+            )

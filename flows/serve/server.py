@@ -1,0 +1,66 @@
+"""The Prefect server to serve on: the configured one, or else one on loopback."""
+
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from prefect.settings import get_current_settings, temporary_settings
+
+from graphline.algorithm.errors import GraphlineError, InputError
+
+from ..local_server import HOST, local_server
+from ..session import _fault as server_fault
+from ..uris import redact
+
+USUAL_PORT = 4200
+
+
+@contextmanager
+def prefect_ui(port: int | None) -> Iterator[str]:
+    """Yield the UI's address. Meanwhile this process and the runs that it starts use that server."""
+    settings = get_current_settings()
+    if settings.api.url:
+        configured = redact(settings.api.url)
+        if port is not None:
+            raise InputError(
+                f"--port is for a server that graphline starts, but the one at {configured} is configured. "
+                "Leave out --port, or unset PREFECT_API_URL."
+            )
+        if fault := server_fault():
+            raise GraphlineError(
+                f"The Prefect server at {configured} cannot be used ({redact(fault)}). "
+                "Start it, or unset PREFECT_API_URL and graphline starts one."
+            )
+        yield redact(settings.ui_url or configured)
+        return
+
+    port = _free(USUAL_PORT if port is None else port)
+    ui = f"http://{HOST}:{port}"
+    print("Starting a Prefect server...", flush=True)
+    server_settings = {
+        # By default any web page open in the user's browser may call the API, and so run code.
+        "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": ui,
+        # By default the UI is unpacked into the installation, which may be read-only.
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": settings.server.ui.static_directory
+        or str(settings.home / "ui"),
+    }
+    with (
+        local_server(port, ui=True, settings=server_settings) as api_url,
+        temporary_settings({"api.url": api_url, "ui_url": ui}),
+    ):
+        yield ui
+
+
+def _free(port: int) -> int:
+    """The port itself, or for 0 any free one."""
+    if not 0 <= port <= 65535:
+        raise InputError(f"--port must be from 0 to 65535, not {port}.")
+    try:
+        with socket.create_server((HOST, port)) as probe:
+            return int(probe.getsockname()[1])
+    except OSError as error:
+        raise InputError(
+            f"Port {port} is {'not open to this user' if isinstance(error, PermissionError) else 'in use'}. "
+            f"Choose another with --port, or, if a Prefect server runs there, "
+            f"set PREFECT_API_URL=http://{HOST}:{port}/api to use it."
+        ) from None
