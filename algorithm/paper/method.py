@@ -1,15 +1,63 @@
-"""The stages of this method, in order."""
+"""The paper's five steps as stages, and the three tests by which it refuses.
 
-import numpy as np
+No stage reads the budget of outliers, so changing it recomputes nothing.
+"""
 
 from ..graph import Graph
-from ..layout import Layout, measure
-from ..proof.obstructions import collect
+from ..layout import Placement, Reason, measure
+from ..proof.obstructions import Obstructions, combine, lower_bound
 from ..request import Answer, Request
 from ..stages import Runner
+from ..voronoi import minor
+from .cells import partition_into_cells
+from .cycles import break_cycles
+from .density import pack_dense_balls
+from .forest import hang_cells
+from .line import arrange_cells, embed_forest
+from .sparsify import sparsify
+from .triples import pack_triples
+from .tripods import break_tripods
 
 
 def solve_paper(graph: Graph, request: Request, runner: Runner) -> Answer:
-    layout = Layout(np.zeros(graph.size, np.int8), np.arange(graph.size, dtype=np.int32))
-    placement = runner.run(measure, graph, layout)
-    return Answer(placement, request.distortion or placement.distortion, collect([]))
+    """Embed the graph, or refuse if no k outliers can bring its distortion down to c."""
+    c, k = request.distortion, request.max_outliers
+    assert c is not None, "Request.checked demands a distortion for this method"
+    details = {"largest_separator": None, "separator_bound": None if k is None else c + k}
+
+    def answer(placement: Placement | None, proof: Obstructions, *warnings: str) -> Answer:
+        return Answer(placement, c, proof, list(warnings), details)
+
+    balls = runner.run(pack_dense_balls, graph, distortion=c)
+    if k is not None and lower_bound(balls) > k:
+        return answer(None, balls)
+    sparse = runner.run(sparsify, graph, distortion=c, seed=request.seed)
+    details["largest_separator"] = sparse.largest_separator
+
+    # The Repairing Lemma: if the input has a (k, c)-embedding, what is left has a (k', c')-embedding.
+    c_prime = 4 * c**3 + c
+    k_prime = None if k is None else (2 * c + 1) * sparse.removed + k
+    # No path is longer than the graph, and c' outgrows 64 bits.
+    radius, leg = min(c_prime, graph.size), min((3 * c_prime + 1) // 2 + 1, graph.size + 1)
+    cells = runner.run(partition_into_cells, graph, sparse, radius=radius)
+    contracted = runner.run(minor, graph, cells)
+    proof = combine([balls, runner.run(pack_triples, graph, cells, contracted, balls, distortion=c)])
+
+    removal = runner.run(break_cycles, contracted)
+    if k_prime is not None and (needed := removal.total(Reason.CYCLE)) > 2 * k_prime:
+        return answer(None, proof, _refusal("cycles", needed, 2 * k_prime))
+    removal = runner.run(break_tripods, contracted, removal, leg=leg)
+    if k_prime is not None and (needed := removal.total(Reason.BRANCH)) > k_prime:
+        return answer(None, proof, _refusal("tripods", needed, k_prime))
+
+    forest = runner.run(hang_cells, cells, contracted, removal)
+    walk = runner.run(embed_forest, forest)
+    layout = runner.run(arrange_cells, graph, cells, removal, walk)
+    return answer(runner.run(measure, graph, layout), proof)
+
+
+def _refusal(shapes: str, needed: int, allowed: int) -> str:
+    return (
+        f"The paper's test for {shapes} refused: the number of cells that it removed to break them, "
+        f"{needed:,}, is over its limit of {allowed:,}."
+    )
