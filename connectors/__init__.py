@@ -1,1 +1,6 @@
-"""Files and Neo4j: edges in, results out. Knows nothing of Prefect."""
+"""Edges in, results out. Knows nothing of Prefect, and loads the Neo4j driver only for `.neo4j`."""
+
+from .files import read_edges
+from .results import read_result, write_result
+
+__all__ = ["read_edges", "read_result", "write_result"]

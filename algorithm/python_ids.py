@@ -1,0 +1,53 @@
+"""Node ids that are Python objects, as in a networkx graph."""
+
+import uuid
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+_ARROW_TYPES = {
+    int: (pa.int64(), pa.uint64()),
+    str: (pa.string(),),
+    bytes: (pa.binary(),),
+    uuid.UUID: (pa.uuid(),),
+}
+
+
+def as_arrow(nodes: Sequence[Hashable]) -> pa.Array | None:
+    """The nodes as an array, if one Arrow type gives them all back equal."""
+    values = [_simplest(node) for node in nodes]
+    kinds = set(map(type, values)) or {int}
+    for kind in _ARROW_TYPES.get(kinds.pop(), ()) if len(kinds) == 1 else ():
+        with suppress(OverflowError, UnicodeError, pa.ArrowInvalid):
+            return pa.array(values, kind)
+    return None
+
+
+def as_text(nodes: Sequence[Hashable]) -> tuple[pa.Array, list[str]]:
+    """A distinct text for each node, the same in every process, and a warning if there can be none."""
+    texts = [_spell(node) for node in nodes]
+    counts = Counter(texts)
+    if len(counts) == len(texts) and not any(" at 0x" in text for text in texts):
+        return pa.array(texts, pa.string()), []
+    texts = [text if counts[text] == 1 else f"{text} #{i}" for i, text in enumerate(texts)]
+    warning = "The nodes' repr() does not identify them, so the result may differ from one run to the next."
+    return pa.array(texts, pa.string()), [warning]
+
+
+def _spell(node: Any) -> str:
+    """Like repr, but alike for equal nodes: a set's repr depends on the hash seed, and 1.0 is the node 1."""
+    if isinstance(node, tuple):
+        return f"({', '.join(map(_spell, node))}{',' * (len(node) == 1)})"
+    if isinstance(node, frozenset):
+        return f"{{{', '.join(sorted(map(_spell, node)))}}}"
+    return repr(_simplest(node))
+
+
+def _simplest(node: Any) -> Any:
+    if isinstance(node, np.number | np.character):
+        node = node.item()
+    return int(node) if isinstance(node, float) and node.is_integer() else node
