@@ -1,0 +1,64 @@
+"""Setting, finding and removing result properties on nodes.
+
+Batches seek nodes by element id. Neo4j may give a deleted node's id to a new one, so each statement also
+checks that the node is the one that was meant.
+"""
+
+import pyarrow as pa
+from neo4j import ManagedTransaction
+
+from . import keys
+from .database import Database, run
+from .lease import Lease
+from .names import FIELDS, result_property
+from .scan import scan
+from .settings import Destination
+
+
+def mark(lease: Lease, destination: Destination, run_id: str, rows: pa.Table) -> list[str]:
+    """Write the rows of a plan. Returns the element ids of those whose node has gone or changed its key."""
+    prefix, selection = destination.prefix, destination.selection
+    assignments = ", ".join(f"{result_property(prefix, name)} = ${name}[i]" for name in FIELDS)
+    # Lists side by side are much cheaper to send than a map for each row. A null removes its property.
+    query = f"""
+        UNWIND range(0, size($element) - 1) AS i
+        MATCH (n) WHERE elementId(n) = $element[i]
+        WITH n, i WHERE [{selection.key_expression}] = [$key[i]] AND ({selection.condition()}) = true
+        SET {assignments}, {result_property(prefix, "run")} = $run
+        RETURN collect(i)"""
+
+    def write(tx: ManagedTransaction, batch: pa.Table) -> list[str]:
+        columns = batch.select(["element", *FIELDS]).to_pydict()
+        written = set(run(tx, query, key=keys.as_values(batch), run=run_id, **columns).value()[0])
+        return [element for i, element in enumerate(columns["element"]) if i not in written]
+
+    return [element for missed in lease.in_batches("Writing nodes", rows, write) for element in missed]
+
+
+def marked_nodes(database: Database, prefix: str, stem: str) -> pa.Table:
+    """The `element` id of each node in the database whose run id starts with `stem`."""
+    return scan(
+        database,
+        f"{result_property(prefix, 'run')} STARTS WITH $stem",
+        ["elementId(n)"],
+        element_table,
+        stem=stem,
+    )
+
+
+def unmark(lease: Lease, prefix: str, stem: str, nodes: pa.Table) -> int:
+    """Remove the properties from those of `nodes` whose run id starts with `stem`, and count them."""
+    query = f"""
+        UNWIND $elements AS element
+        MATCH (n) WHERE elementId(n) = element AND {result_property(prefix, "run")} STARTS WITH $stem
+        REMOVE {", ".join(result_property(prefix, name) for name in (*FIELDS, "run"))}
+        RETURN count(n)"""
+
+    def remove(tx: ManagedTransaction, batch: pa.Table) -> int:
+        return int(run(tx, query, elements=batch["element"].to_pylist(), stem=stem).value()[0])
+
+    return sum(lease.in_batches("Clearing nodes", nodes, remove))
+
+
+def element_table(elements: list[str]) -> pa.Table:
+    return pa.table({"element": pa.array(elements, pa.large_string())})
