@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
+from typing import cast
 from uuid import UUID
 
 import httpx
@@ -55,7 +56,8 @@ def showing_progress() -> Iterator[None]:
             if artifact:
                 artifacts.update_progress_artifact(artifact, percent, description)
             else:
-                artifact = artifacts.create_progress_artifact(percent, "graphline-progress", description)
+                created = artifacts.create_progress_artifact(percent, "graphline-progress", description)
+                artifact = cast(UUID, created)
 
     with tracking() as progress:
         updater = threading.Thread(target=copy_context().run, args=[keep_updating], daemon=True)

@@ -133,12 +133,12 @@ class DaskRunner(TaskRunner):
 
 def _largest_component(graph: Graph) -> tuple[int, int]:
     """Its nodes and edges. In a labelled graph each component is one range of numbers."""
-    sizes = components(graph).sizes
-    if not len(sizes):
+    if not graph.size:
         return 0, 0
-    edges = np.diff(graph.indptr[np.cumsum(sizes)], prepend=0) // 2
-    largest = np.argmax(bytes_needed(sizes.astype(np.int64), edges))
-    return int(sizes[largest]), int(edges[largest])
+    starts = components(graph).starts
+    nodes, edges = np.diff(starts), np.diff(graph.indptr[starts]) // 2
+    largest = np.argmax(bytes_needed(nodes, edges))
+    return int(nodes[largest]), int(edges[largest])
 
 
 def _survey(client: Any, cache: Cache) -> list[dict[str, Any]]:

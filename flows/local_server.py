@@ -89,8 +89,12 @@ def _serve(port: int, full: bool) -> None:
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     listener.bind((HOST, port))
     listener.listen()
-    print(listener.getsockname()[1], flush=True)
+    port = listener.getsockname()[1]
+    print(port, flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+
+    # By default any web page in the user's browser may call the API.
+    os.environ.setdefault("PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS", f"http://{HOST}:{port}")
 
     import uvicorn
     from prefect.server.api.server import create_app

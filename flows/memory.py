@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 import psutil
 
 from graphline.algorithm.errors import InputError
-from graphline.algorithm.graph import Graph
+from graphline.algorithm.graph import Graph, Longs
 
 from .sizes import readable, size_setting
 
@@ -21,7 +22,10 @@ _CGROUP_FILES = {
 }
 
 
-def bytes_needed(nodes: int, edges: int) -> int:
+Count = TypeVar("Count", int, Longs)
+
+
+def bytes_needed(nodes: Count, edges: Count) -> Count:
     return BYTES_PER_NODE * nodes + BYTES_PER_EDGE * edges
 
 

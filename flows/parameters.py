@@ -37,19 +37,23 @@ class FileSource(_Parameters):
 
     path: Location = Field(description="A file, folder, glob or object-store URI, as the worker sees it.")
     source_column: str | None = Field(
-        None, description="The column with one end of each edge. Usual names are found without this."
+        default=None, description="The column with one end of each edge. Usual names are found without this."
     )
-    target_column: str | None = Field(None, description="The column with the other end.")
-    where: str | None = Field(None, description="Use only some rows, as in: type = 'ROAD' and score >= 0.5")
-    delimiter: str | None = Field(None, description="For text: what separates columns. Usually detected.")
+    target_column: str | None = Field(default=None, description="The column with the other end.")
+    where: str | None = Field(
+        default=None, description="Use only some rows, as in: type = 'ROAD' and score >= 0.5"
+    )
+    delimiter: str | None = Field(
+        default=None, description="For text: what separates columns. Usually detected."
+    )
     header: bool | None = Field(
-        None, description="For text: whether the first row names the columns. Usually detected."
+        default=None, description="For text: whether the first row names the columns. Usually detected."
     )
     encoding: str | None = Field(
-        None, description="For text: its encoding, such as cp1252. Usually detected."
+        default=None, description="For text: its encoding, such as cp1252. Usually detected."
     )
     comment: str | None = Field(
-        None, description="For text: the characters that start a comment line. Usually detected."
+        default=None, description="For text: the characters that start a comment line. Usually detected."
     )
 
 
@@ -58,16 +62,18 @@ class Neo4jSource(_Parameters):
 
     uri: _Uri
     database: _Database = None
-    labels: list[str] = Field([], description="Take the nodes that have any of these labels.")
-    relationships: list[str] = Field([], description="Take the relationships of any of these types.")
+    labels: list[str] = Field(default=[], description="Take the nodes that have any of these labels.")
+    relationships: list[str] = Field(default=[], description="Take the relationships of any of these types.")
     key: str | None = Field(
-        None,
+        default=None,
         description="The property that identifies a node. Without one, elementId is used, which is risky.",
     )
     query: str | None = Field(
-        None, description="Or select the edges with read-only Cypher that returns source and target."
+        default=None, description="Or select the edges with read-only Cypher that returns source and target."
     )
-    parameters: dict[str, Any] = Field({}, description="Values for the query's $parameters. Not for secrets.")
+    parameters: dict[str, Any] = Field(
+        default={}, description="Values for the query's $parameters. Not for secrets."
+    )
     prefix: _Prefix = "line"
     create_index: _CreateIndex = False
     dry_run: _DryRun = False
@@ -78,7 +84,7 @@ class Neo4jTarget(_Parameters):
 
     uri: _Uri
     database: _Database = None
-    labels: list[str] = Field([], description="Look among the nodes that have any of these labels.")
+    labels: list[str] = Field(default=[], description="Look among the nodes that have any of these labels.")
     key: str = Field(description="The property that holds the ids used in the file.")
     prefix: _Prefix = "line"
     create_index: _CreateIndex = False
@@ -89,17 +95,21 @@ class Options(_Parameters):
     """What to ask for. With neither limit, graphline chooses a distortion and shows the trade-off."""
 
     distortion: Annotated[float, Field(ge=1)] | None = Field(
-        None,
+        default=None,
         description="The longest that an edge may be on the line, where a step between neighbours is 1. "
         "A smaller number gives a tighter line and removes more nodes.",
     )
     max_outliers: Annotated[int, Field(ge=0)] | None = Field(
-        None, description="The most nodes that may be removed to untangle the graph."
+        default=None, description="The most nodes that may be removed to untangle the graph."
     )
     method: Literal["refined", "paper"] = Field(
-        "refined",
+        default="refined",
         description="'refined' suits real data. 'paper' is the published algorithm, which has a worst-case "
         "guarantee but far looser results, and needs a distortion.",
     )
-    start: str | int | None = Field(None, description="The id of a node whose end of the line comes first.")
-    seed: int = Field(0, ge=0, description="The same graph, options and seed always give the same result.")
+    start: str | int | None = Field(
+        default=None, description="The id of a node whose end of the line comes first."
+    )
+    seed: int = Field(
+        default=0, ge=0, description="The same graph, options and seed always give the same result."
+    )

@@ -22,7 +22,7 @@ FLUSH_SECONDS = 30
 def prefect_session(*, fall_back: bool = False) -> Iterator[None]:
     """With `fall_back`, a configured server that does not answer is passed over instead of reported."""
     if api_url := get_current_settings().api.url:
-        if not (fault := _fault()):
+        if not (fault := server_fault()):
             yield
             flush()
             return
@@ -47,7 +47,7 @@ def flush() -> None:
     EventsWorker.drain_all(FLUSH_SECONDS)
 
 
-def _fault() -> str | None:
+def server_fault() -> str | None:
     """Why the configured server is of no use, or None. A real request, so that a wrong login shows too."""
     try:
         with get_client(sync_client=True) as client:
@@ -55,3 +55,6 @@ def _fault() -> str | None:
     except (httpx.HTTPError, httpx.InvalidURL, RuntimeError, ValueError) as error:
         return str(error).splitlines()[0] if str(error) else type(error).__name__
     return None
+
+
+_fault = server_fault

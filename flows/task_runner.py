@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, cast
 
+from prefect.client.schemas.objects import State
 from prefect.settings import get_current_settings
-from prefect.states import State
 
 from graphline.algorithm.graph import Graph
 from graphline.algorithm.source_digest import source_digest

@@ -1,7 +1,7 @@
 """The entry point: the commands, and one message and one exit code for each way of failing."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from cyclopts import App, CycloptsError, Parameter
@@ -21,8 +21,12 @@ app = App(
     default_parameter=Parameter(negative=()),
     help_format="plaintext",
     result_action="return_value",
+    exit_on_error=False,
+    print_error=False,
+    suppress_keyboard_interrupt=False,
 )
-for position, command in enumerate([demo, run, load, verify, clear, serve]):
+COMMANDS: list[Callable[..., object]] = [demo, run, load, verify, clear, serve]
+for position, command in enumerate(COMMANDS):
     app.command(command, sort_key=position)
 
 
@@ -36,9 +40,7 @@ def execute(arguments: Sequence[str]) -> int:
         complain(SECRET_IN_URI)
         return BAD_INPUT
     try:
-        return int(
-            app(arguments, exit_on_error=False, print_error=False, suppress_keyboard_interrupt=False) or 0
-        )
+        return int(app(arguments) or 0)
     except KeyboardInterrupt:
         complain("Interrupted.")
         return INTERRUPTED

@@ -39,7 +39,7 @@ class FileFlags:
         return FileSource(path=path, **asdict(self))
 
 
-@Parameter(name="*", group=NEO4J)
+@Parameter(name="*", group=NEO4J, show_default=False)
 @dataclass(frozen=True, kw_only=True)
 class SelectionFlags:
     """Which part of a database.

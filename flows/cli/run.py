@@ -43,8 +43,7 @@ def run(
     """Remove a graph's outliers, lay the rest on a line, and write the results.
 
     Args:
-        source: A file, folder, glob or object-store URI; or a neo4j:// or bolt:// URI, which also gets
-            the results.
+        source: A file, folder, glob or object-store URI; or a Neo4j URI, which also gets the results.
         out: The result folder. If the results have nowhere else to go: ./NAME-graphline.
         distortion: The longest that an edge may be on the line. With neither limit, it is chosen.
         max_outliers: The most nodes that may be removed.

@@ -105,7 +105,9 @@ def _note(steps: list[Step]) -> str:
     return ", ".join(filter(None, notes))
 
 
-class _Notices(logging.Handler):
+class Notices(logging.Handler):
+    """No underscore before this name: Prefect would take the handler for a test runner's, and add its own."""
+
     def emit(self, record: logging.LogRecord) -> None:
         if record.name.partition(".")[0] == "graphline":
             _err.print(_safe(record.getMessage()), style="yellow", soft_wrap=True)
@@ -116,7 +118,7 @@ class _Notices(logging.Handler):
 @contextmanager
 def _quiet_logs() -> Iterator[None]:
     """Prefect adds no console handler where the root logger has one with a format. Its UI still gets logs."""
-    notices = _Notices()
+    notices = Notices()
     notices.setFormatter(logging.Formatter("%(levelname)s %(name)s: %(message)s"))
     logging.root.addHandler(notices)
     try:
