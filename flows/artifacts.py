@@ -24,9 +24,13 @@ UPDATE_SECONDS = 2.0
 logger = logging.getLogger("graphline")
 
 
-def publish(result: Result, picture: bytes, outliers: Rows) -> None:
+def publish_summary(result: Result) -> None:
     with _dispensable():
         artifacts.create_markdown_artifact(report.summary_markdown(result), key="graphline-summary")
+
+
+def publish_illustration(result: Result, picture: bytes, outliers: Rows) -> None:
+    with _dispensable():
         artifacts.create_image_artifact(
             f"data:image/png;base64,{base64.b64encode(picture).decode()}",
             key="graphline-picture",

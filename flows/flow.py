@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -58,8 +59,8 @@ def embed_graph(
     Args:
         source: Where the graph is: in files, or in Neo4j.
         options: How tight the line must be, and how many nodes may be removed for it.
-        out: A folder for the results and their report. A file source that has nowhere else to write
-            gets one in the user's data folder.
+        out: The absolute path of a folder for the results and their report. A file source that has
+            nowhere else to write gets one in the user's data folder.
         write_to: For a file source: the Neo4j nodes that get the results as properties.
         credentials: The Neo4j login. Without it, the worker's NEO4J_USERNAME and NEO4J_PASSWORD are used.
         dask_scheduler: Run the stages on the workers of this Dask scheduler, such as tcp://scheduler:8786.
@@ -76,8 +77,9 @@ def embed_graph(
         result = solve(labelled, job.request, job.start, runner)
         picture, outliers = _illustration(runner, labelled.graph, result)
         del labelled
-        artifacts.publish(result, picture, outliers)
+        artifacts.publish_illustration(result, picture, outliers)
         outcome = as_task("write", lambda: job.write(result, picture, outliers))
+        artifacts.publish_summary(replace(result, summary=outcome))
     for warning in outcome["warnings"]:
         get_run_logger().warning(warning)
     where = [outcome["neo4j"], outcome["folder"] and f"The results are in {outcome['folder']}"]

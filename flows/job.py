@@ -16,6 +16,7 @@ from graphline.algorithm.inputs import as_graph
 from graphline.algorithm.labelled import LabelledGraph
 from graphline.algorithm.request import Request
 from graphline.connectors import read_edges, results, write_result
+from graphline.connectors.files import locations
 
 from . import report
 from .parameters import FileSource, Neo4jSource, Neo4jTarget, Options
@@ -70,10 +71,14 @@ class Job:
             check_destination(*self.neo4j)
 
     def check_files(self) -> None:
-        if self.out:
-            folder = results.check_destination(self.out)
-            if self.file and Path(self.file.path).expanduser().resolve().is_relative_to(folder):
-                raise InputError(f"The result would replace its own source in {folder}. Give another --out.")
+        folder = results.check_destination(self.out) if self.out else None
+        if not self.file or "://" in self.file.path:
+            return
+        with locations.explaining(self.file.path):
+            locations.locate(self.file.path)
+        source = Path(self.file.path).expanduser().resolve()
+        if folder and (source.is_relative_to(folder) or folder.is_relative_to(source)):
+            raise InputError(f"The result folder {folder} and the source overlap. Give another --out.")
 
     def read(self) -> LabelledGraph:
         with step("read") as reading:

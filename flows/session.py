@@ -55,6 +55,3 @@ def server_fault() -> str | None:
     except (httpx.HTTPError, httpx.InvalidURL, RuntimeError, ValueError) as error:
         return str(error).splitlines()[0] if str(error) else type(error).__name__
     return None
-
-
-_fault = server_fault

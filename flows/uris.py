@@ -3,7 +3,7 @@
 import re
 
 # A password may hold any character, so it is taken to run to the last @. But host:7687/ is a port.
-_PASSWORD = r"://[^/:@\s]*:(?!\d+/)(?P<password>.*)@"
+_PASSWORD = r"://[^/:\[\s]*:(?!\d+/)(?P<password>.*)@"
 _TOKEN = r"://\S*?[?&](?:sig|password|secret|token|X-Amz-Signature)=(?P<token>\S*)"
 _SECRET = re.compile(f"{_PASSWORD}|{_TOKEN}")
 

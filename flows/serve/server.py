@@ -9,7 +9,7 @@ from prefect.settings import get_current_settings, temporary_settings
 from graphline.algorithm.errors import GraphlineError, InputError
 
 from ..local_server import HOST, local_server
-from ..session import _fault as server_fault
+from ..session import server_fault
 from ..uris import redact
 
 USUAL_PORT = 4200
