@@ -1,0 +1,152 @@
+"""From a path, folder, glob or object-store URI to the data files that it means."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from pathlib import Path, PurePosixPath
+from urllib.parse import quote, unquote
+
+import pyarrow as pa
+from pyarrow import fs
+
+from graphline.algorithm.errors import InputError, TransientError
+
+from .table_formats import live_files
+
+MOST_FILES = 1_000_000
+
+_URI = re.compile(r"(?P<scheme>[a-zA-Z][\w+.-]+)://(?P<path>.*?)(?:\?(?P<query>\w+=.*))?", re.DOTALL)
+_SAME_AS = {"s3a": "s3", "s3n": "s3"}
+_WILDCARD = re.compile(r"[*?\[]")
+_NOT_DATA = re.compile(
+    r"[._][^=]*|~\$.*|(readme|license|manifest)(\.\w+)?|thumbs\.db|.*(\.crc|\.md|\$folder\$)", re.I
+)
+# Arrow raises a plain OSError for every fault of an object store, so only its text tells them apart.
+_PASSING = re.compile(
+    r"NETWORK_CONNECTION|SLOW_DOWN|THROTTLING|UNAVAILABLE|INTERNAL_FAILURE|REQUEST_TIMEOUT|HTTP status 5\d\d"
+)
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """`partition` holds the columns that Hive's `name=value` folders above the file stand for."""
+
+    filesystem: fs.FileSystem
+    path: str
+    size: int
+    partition: dict[str, str | None] = field(default_factory=dict)
+
+    def head(self, size: int) -> bytes:
+        with self.filesystem.open_input_file(self.path) as stream:
+            return bytes(stream.read(size))
+
+
+def locate(location: str) -> tuple[list[DataFile], list[str]]:
+    """The data files, in order of name, and warnings about the folder that holds them."""
+    filesystem, path = _filesystem(location)
+    info = filesystem.get_file_info(path)
+    if info.type == fs.FileType.File:
+        return [DataFile(filesystem, path, info.size)], []
+    if info.type == fs.FileType.Unknown:
+        raise InputError("It is a pipe or a device. Save its content to a file, and give that.")
+    if info.type == fs.FileType.Directory:
+        root, folders, found = path, [path], []
+    elif wildcard := _WILDCARD.search(path):
+        root = path[: wildcard.start()].rpartition("/")[0] or "/"
+        matches = dict(_glob(filesystem, root, PurePosixPath(path).relative_to(root).parts))
+        folders = [name for name, match in matches.items() if not match.is_file]
+        found = [match for match in matches.values() if match.is_file]
+    else:
+        raise InputError("There is no such file or folder.")
+    warnings: list[str] = []
+    for folder in folders:
+        listing = filesystem.get_file_info(fs.FileSelector(folder, recursive=True))
+        found += live_files(filesystem, folder, listing, warnings)
+    data = {info.path: info.size for info in found if _is_data(info.path, root)}
+    if not data:
+        raise InputError("No data file is there. Names that start with '.' or '_' are passed over.")
+    if len(data) > MOST_FILES:
+        raise InputError(f"It has over {MOST_FILES:,} files, which is the limit. Select fewer with a glob.")
+    return [DataFile(filesystem, name, data[name], _partition(name)) for name in sorted(data)], warnings
+
+
+def redacted(location: str) -> str:
+    """The location without the credentials and options that a URI may hold."""
+    if not (uri := _URI.fullmatch(location)):
+        return location
+    return f"{uri['scheme']}://{re.sub(r'^[^/@]*:.*@', '', uri['path'])}"
+
+
+@contextmanager
+def explaining(name: str) -> Iterator[None]:
+    """Give each fault the name of what was being read, and the class that says whether to try again."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith("Cannot read "):
+            raise
+        raise InputError(f"Cannot read {name}. {error}") from None
+    except (OSError, pa.ArrowException) as error:
+        if isinstance(error, MemoryError):
+            raise
+        if isinstance(error, TimeoutError | ConnectionError) or _PASSING.search(str(error)):
+            raise TransientError(f"Cannot read {name} just now: {error}") from error
+        mend = (
+            "Check the credentials."
+            if "ACCESS_DENIED" in str(error)
+            else "Check that it is whole and readable."
+        )
+        raise InputError(f"Cannot read {name}: {str(error).strip().rstrip('.')}. {mend}") from error
+
+
+def _filesystem(location: str) -> tuple[fs.FileSystem, str]:
+    if not (uri := _URI.fullmatch(location)):
+        if not location:
+            raise InputError("The path is empty.")
+        return fs.LocalFileSystem(), Path(os.path.expanduser(location)).absolute().as_posix()  # noqa: PTH111
+    scheme, query = _SAME_AS.get(uri["scheme"].lower(), uri["scheme"].lower()), uri["query"] or ""
+    if scheme not in ("file", "s3", "gs", "gcs", "abfs", "abfss", "hdfs"):
+        raise InputError(
+            "Only s3, gs, abfs, hdfs and file URIs can be read. Download the file, and give its path."
+        )
+    endpoint = os.environ.get("AWS_ENDPOINT_URL_S3") or os.environ.get("AWS_ENDPOINT_URL")
+    if scheme == "s3" and endpoint and "endpoint_override=" not in query:
+        query += f"&endpoint_override={quote(endpoint, safe='')}"
+    path = quote(uri["path"], safe="/:@%")
+    try:
+        filesystem, path = fs.FileSystem.from_uri(f"{scheme}://{path}?{query.lstrip('&')}".rstrip("?"))
+    except pa.ArrowInvalid:  # its message would repeat the URI, secret and all
+        raise InputError("The URI is malformed, or has an option that Arrow does not know.") from None
+    return filesystem, path.rstrip("/") or "/"
+
+
+def _glob(
+    filesystem: fs.FileSystem, folder: str, pattern: tuple[str, ...]
+) -> Iterator[tuple[str, fs.FileInfo]]:
+    part, rest = pattern[0], pattern[1:]
+    if part == "**":
+        yield from _glob(filesystem, folder, rest or ("*",))
+    for info in filesystem.get_file_info(fs.FileSelector(folder, allow_not_found=True)):
+        is_folder = info.type == fs.FileType.Directory
+        if part == "**":
+            yield from _glob(filesystem, info.path, pattern) if is_folder else ()
+        elif fnmatchcase(info.base_name, part):
+            if not rest:
+                yield info.path, info
+            elif is_folder:
+                yield from _glob(filesystem, info.path, rest)
+
+
+def _is_data(path: str, root: str) -> bool:
+    return not any(map(_NOT_DATA.fullmatch, PurePosixPath(path).relative_to(root).parts))
+
+
+def _partition(path: str) -> dict[str, str | None]:
+    pairs = (folder.split("=", 1) for folder in path.split("/")[:-1] if "=" in folder)
+    return {
+        unquote(name): None if value == "__HIVE_DEFAULT_PARTITION__" else unquote(value)
+        for name, value in pairs
+    }

@@ -1,0 +1,127 @@
+"""From blocks of text to rows of trimmed fields."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from graphline.algorithm.errors import InputError
+
+from .decoding import LONGEST_LINE
+
+SPACES = " "  # as a delimiter: any run of spaces and tabs
+
+# What follows an edge in a file of space-separated fields: a remark, or networkx's dictionary of attributes.
+_TRAILER = r"[ \t]+(#[ \t].*|\{'.*\}|\{\})[ \t]*$"
+_SPACED_FIELD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
+_BATCH = 50_000
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`comment` matches the start of a comment line. The table starts after `skip` lines."""
+
+    delimiter: str
+    comment: str
+    skip: int = 0
+
+    def split(self, line: str) -> list[str]:
+        """The fields of one line."""
+        if self.delimiter == SPACES:
+            found = _SPACED_FIELD.findall(re.sub(_TRAILER, "", line))
+            return [(bare or quoted.replace('""', '"')).strip() for quoted, bare in found]
+        return [field.strip() for field in next(self.reader([line]), [])]
+
+    def reader(self, lines: Iterable[str]) -> Any:
+        csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
+        return csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Row i starts on line `lines[i]`, and has the next `widths[i]` of `fields`. An empty field is null."""
+
+    lines: NDArray[np.int64]
+    widths: NDArray[np.int64]
+    fields: pa.Array
+
+    def column(self, place: int) -> pa.Array:
+        return self.fields.take(pa.array(self._starts + place, mask=self.widths <= place))
+
+    def filled_widths(self) -> NDArray[np.int64]:
+        """The widths without the empty fields at the end of each row."""
+        if not self.fields.null_count:
+            return self.widths
+        places = np.arange(1, len(self.fields) + 1) - np.repeat(self._starts, self.widths)
+        return np.maximum.reduceat(places * np.asarray(self.fields.is_valid()), self._starts)
+
+    @property
+    def _starts(self) -> NDArray[np.int64]:
+        return np.cumsum(self.widths) - self.widths
+
+
+def split_rows(blocks: Iterator[str], dialect: Dialect) -> Iterator[Rows]:
+    """Arrow's CSV reader knows neither comments nor runs of spaces, so its string kernels do the splitting.
+
+    From the first quotation mark on, a field may span lines, and Python's slower reader takes over.
+    """
+    done = 0
+    for block in blocks:
+        lines = pc.split_pattern(pa.array([block[:-1]]), "\n").flatten()
+        numbers = np.arange(done + 1, done + 1 + len(lines))
+        ignored = pc.match_substring_regex(lines, rf"^\s*$|^\s*(?:{dialect.comment})")
+        wanted = ~np.asarray(ignored) & (numbers > dialect.skip)
+        lines = lines.filter(wanted)
+        if '"' not in block or not pc.any(pc.match_substring(lines, '"')).as_py():
+            yield _rows(numbers[wanted], _split_plain(lines, dialect.delimiter, block))
+        elif dialect.delimiter == SPACES:
+            yield _rows(numbers[wanted], [dialect.split(line) for line in lines.to_pylist()])
+        else:
+            records = _quoted_records(chain([block], blocks), dialect, done)
+            while batch := list(islice(records, _BATCH)):
+                yield _rows([number for number, _ in batch], [fields for _, fields in batch])
+        done += len(numbers)
+
+
+def _split_plain(lines: pa.Array, delimiter: str, block: str) -> pa.Array:
+    if delimiter != SPACES:
+        return pc.split_pattern(lines, delimiter)
+    if "#" in block or "{" in block:
+        lines = pc.replace_substring_regex(lines, _TRAILER, "")
+    return pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
+
+
+def _quoted_records(blocks: Iterable[str], dialect: Dialect, done: int) -> Iterator[tuple[int, list[str]]]:
+    is_ignored = re.compile(rf"\s*$|\s*(?:{dialect.comment})", re.ASCII).match
+    start = 0  # the line on which the record being read began, or 0 between records
+
+    def lines() -> Iterator[str]:
+        nonlocal start
+        for number, line in enumerate(chain.from_iterable(b[:-1].split("\n") for b in blocks), done + 1):
+            if start or (number > dialect.skip and not is_ignored(line)):
+                start = start or number
+                yield line + "\n"
+        if start:
+            raise csv.Error
+
+    try:
+        for fields in dialect.reader(lines()):
+            yield start, fields
+            start = 0
+    except csv.Error:
+        raise InputError(f"A quotation mark on line {start:,} is never closed. Mend that line.") from None
+
+
+def _rows(lines: Any, split: Any) -> Rows:
+    lists = split if isinstance(split, pa.Array) else pa.array(split, pa.list_(pa.string()))
+    fields = pc.utf8_trim_whitespace(lists.flatten())
+    if pc.any(empty := pc.equal(fields, "")).as_py():
+        fields = pc.if_else(empty, None, fields)
+    return Rows(np.asarray(lines, np.int64), np.asarray(pc.list_value_length(lists), np.int64), fields)

@@ -1,0 +1,109 @@
+"""The summary: does it say what the table of nodes and the certificate bear out?"""
+
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from .certificate import proved_bound
+from .embedding import measure
+from .network import Network
+from .rules import is_number, require
+
+if TYPE_CHECKING:
+    from graphline.algorithm import Result
+
+_STATUSES = ("met", "relaxed", "infeasible", "rejected")
+
+
+def verify(edges: pa.Table, result: "Result", nodes: pa.Array | None = None) -> str:
+    """Check a result against its edges, and say in one line what was confirmed.
+
+    Args:
+        edges: The graph, as `read_edges` returns it.
+        result: From `embed` or `read_result`.
+        nodes: Further nodes of the graph, which need have no edge.
+
+    Raises:
+        Violation: Names the first rule that is broken.
+    """
+    summary, network = result.summary, Network.of(edges, nodes)
+    _check_request(summary)
+    _compare(summary, {"nodes": network.size, "edges": len(network.low)})
+    _check_bound(network, summary, result.certificate)
+    if summary["status"] in ("met", "relaxed"):
+        verdict = _check_answer(summary, measure(network, result.to_arrow()))
+    else:
+        verdict = _check_refusal(summary, result.to_arrow())
+    dropped = {"dropped_loops": network.loops, "dropped_repeats": network.repeats}
+    if any(summary.get(key, count) != count for key, count in dropped.items()):
+        verdict += " The graph is the same, but the run counted other numbers of loops or repeated edges."
+    return verdict
+
+
+def _check_request(summary: dict[str, Any]) -> None:
+    require(summary["status"] in _STATUSES, f"there is no status {summary['status']!r:.40}")
+    require(summary["method"] in ("refined", "paper"), f"there is no method {summary['method']!r:.40}")
+    require(is_number(summary["target_distortion"], 1), "target_distortion is not a number, 1 or more")
+    require(is_number(summary["lower_bound"], 0), "lower_bound is not a number, 0 or more")
+    budget = summary["max_outliers"]
+    require(budget is None or is_number(budget, 0), "max_outliers is not a number, 0 or more")
+
+
+def _compare(summary: dict[str, Any], measured: dict[str, int | None]) -> None:
+    for key, value in measured.items():
+        require(summary[key] == value, f"the summary gives {key} as {summary[key]!r:.40}, but it is {value}")
+
+
+def _check_bound(network: Network, summary: dict[str, Any], certificate: dict[str, Any]) -> None:
+    distortion, target, claimed = (
+        certificate["distortion"],
+        summary["target_distortion"],
+        summary["lower_bound"],
+    )
+    require(
+        is_number(distortion, int(target)),
+        f"the certificate is for distortion {distortion!r:.40}, which proves nothing about {target}",
+    )
+    proved = proved_bound(network, certificate["obstructions"], int(distortion))
+    require(
+        claimed <= proved, f"the summary gives lower_bound as {claimed}, but the certificate proves {proved}"
+    )
+    budget = summary["max_outliers"]
+    require(
+        (budget is not None and claimed > budget) == (summary["status"] == "infeasible"),
+        f"the status is {summary['status']}, with lower_bound {claimed} and max_outliers {budget}",
+    )
+
+
+def _check_answer(summary: dict[str, Any], figures: dict[str, int]) -> str:
+    _compare(summary, {**figures})
+    outliers, distortion = figures["outliers"], figures["distortion"]
+    target, budget, bound = summary["target_distortion"], summary["max_outliers"], summary["lower_bound"]
+    on_target = distortion <= target
+    require(
+        on_target or summary["method"] == "paper",
+        f"the distortion is {distortion}, over the target of {target}",
+    )
+    status = "met" if on_target and (budget is None or outliers <= budget) else "relaxed"
+    require(
+        summary["status"] == status, f"the status is {summary['status']}, but the figures make it {status}"
+    )
+    optimal = on_target and outliers == bound
+    require(summary.get("optimal", optimal) == optimal, f"the summary's optimal should be {optimal}")
+    return (
+        f"Verified ({status}): distortion {distortion:,}, outliers {outliers:,}, segments "
+        f"{figures['segments']:,}, lower bound {bound:,}{', which is optimal' if optimal else ''}."
+    )
+
+
+def _check_refusal(summary: dict[str, Any], table: pa.Table) -> str:
+    status, target, budget = summary["status"], summary["target_distortion"], summary["max_outliers"]
+    require(not table.num_rows, f"the status is {status}, but nodes were written")
+    _compare(summary, dict.fromkeys(("distortion", "outliers", "segments")))
+    require(not summary.get("optimal"), "the summary's optimal should be False")
+    proved = f"at distortion {target:,} the lower bound is {summary['lower_bound']:,}"
+    if status == "infeasible":
+        return f"Verified (infeasible): {proved}, over the limit of {budget:,}."
+    require(summary["method"] == "paper", "only the paper's method may refuse without a certificate")
+    require(budget is not None, "the paper's method never refuses without max_outliers")
+    return f"Verified (rejected): {proved}. The refusal itself has no certificate to check."

@@ -1,0 +1,94 @@
+"""The table of nodes: is it an embedding, and what are its figures?"""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from scipy.sparse.csgraph import connected_components
+
+from .network import Network, Numbers
+from .rules import Violation, require, require_each
+from .searches import within
+
+_PLACES = ("coordinate", "rank", "segment")
+
+
+def measure(network: Network, table: pa.Table) -> dict[str, int]:
+    """The outliers, segments and distortion of a valid embedding."""
+    _check_columns(network, table)
+    nodes = network.rows(table["node"])
+    rows = np.bincount(nodes, minlength=network.size)
+    require_each(rows == 1, lambda v: f"the node {network.name(v)} has {rows[v]} rows, not 1")
+    _check_nulls(network, table, nodes)
+
+    line = (
+        table.append_column("number", [nodes]).select([*_PLACES, "number"]).drop_null().sort_by("coordinate")
+    )
+    x, rank, segment, order = (column.to_numpy().astype(np.int64) for column in line.columns)
+
+    def pair(i: int) -> str:
+        return f"the nodes {network.name(order[i])} and {network.name(order[i + 1])}"
+
+    require_each((x > -(2**62)) & (x < 2**62), lambda i: f"the coordinate {x[i]} is out of range")
+    gaps = np.diff(x)
+    require_each(gaps > 0, lambda i: f"{pair(i)} share a coordinate")
+    require_each(
+        rank == np.arange(len(x)), lambda i: f"the node {network.name(order[i])} has rank {rank[i]}, not {i}"
+    )
+
+    kept = np.zeros(network.size, np.bool_)
+    kept[order] = True
+    rest = network.adjacency(kept)
+    piece = connected_components(rest, directed=False)[1][order]
+    joined = piece[:-1] == piece[1:]
+    firsts = np.flatnonzero(np.r_[True, ~joined][: len(x)])
+    require_each(_is_first(piece[firsts]), lambda i: f"segments interleave at {pair(firsts[i] - 1)}")
+    require_each((np.diff(segment) == 0) == joined, lambda i: f"the segment column is wrong about {pair(i)}")
+    require_each(_is_first(segment[firsts]), lambda i: f"two segments have the number {segment[firsts[i]]}")
+
+    # Gaps add up along the line, so if no two neighbours on it are too close, no two nodes are.
+    steps = np.flatnonzero(joined)
+    require_each(
+        within(rest, order[steps], order[steps + 1], gaps[steps]),
+        lambda i: f"{pair(steps[i])} are nearer on the line than in the graph",
+    )
+    return {
+        "outliers": network.size - len(x),
+        "segments": len(firsts),
+        "distortion": _longest_edge(rest, order, x),
+    }
+
+
+def _check_columns(network: Network, table: pa.Table) -> None:
+    kind = table["node"].type
+    require(
+        kind == network.ids.type, f"its node ids are of type {kind}, and theirs of type {network.ids.type}"
+    )
+    require(
+        table["outlier"].type == pa.bool_() and not table["outlier"].null_count,
+        "the outlier column is not all true or false",
+    )
+    require(table["reason"].type in (pa.string(), pa.large_string()), "the reason column is not text")
+    for name in _PLACES:
+        require(pa.types.is_signed_integer(table[name].type), f"the {name} column is not of integers")
+
+
+def _check_nulls(network: Network, table: pa.Table, nodes: Numbers) -> None:
+    outlier = table["outlier"].to_numpy()
+    for name in ("reason", *_PLACES):
+        present = table[name].is_valid().to_numpy()
+        if len(wrong := np.flatnonzero(present != (outlier if name == "reason" else ~outlier))):
+            role, has = "outlier" if outlier[wrong[0]] else "inlier", "a" if present[wrong[0]] else "no"
+            raise Violation(f"the {role} {network.name(nodes[wrong[0]])} has {has} {name}")
+
+
+def _is_first(values: Any) -> Any:
+    first = np.zeros(len(values), np.bool_)
+    first[np.unique(values, return_index=True)[1]] = True
+    return first
+
+
+def _longest_edge(adjacency: Any, order: Numbers, x: Numbers) -> int:
+    place = np.zeros(adjacency.shape[0], np.int64)
+    place[order] = x
+    return int((np.repeat(place, np.diff(adjacency.indptr)) - place[adjacency.indices]).max(initial=1))
