@@ -52,7 +52,7 @@ def serve(
         print(
             f"The Prefect UI is at {ui}\n\n"
             f"  graphline/{name} runs {when}:\n    {own}\n"
-            f"  graphline/demo needs no data. Open it and choose Run, then Quick run:\n    {demo}\n\n"
+            f"  graphline/demo needs no data. Open it, choose Run > Quick run, and confirm:\n    {demo}\n\n"
             "Press Ctrl-C to stop.",
             flush=True,
         )

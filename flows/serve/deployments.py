@@ -40,7 +40,7 @@ def register(name: str, defaults: dict[str, Any], schedule: Schedule | None) -> 
     demo = _deployment(
         "demo",
         {"source": {"path": _demo_file()}},
-        description="A generated line with a few tangles in it. Run it as it is, then open the run's artifacts.",
+        description="A generated line with a few tangles. Run it as it is, then open the run's artifacts.",
     )
     runner = Runner("graphline", query_seconds=POLL_SECONDS, limit=1)
     return runner, Served(runner.add_deployment(own), runner.add_deployment(demo))

@@ -40,7 +40,7 @@ def _cron(text: str, timezone: str) -> Schedule:
         return Cron(text, timezone=timezone)
     except ValueError:
         raise InputError(
-            f'{text!r} is not a cron schedule. Quote five fields, as in --cron "0 3 * * *" for 03:00 each day.'
+            f'{text!r} is not a cron schedule. Quote five fields, as in --cron "0 3 * * *" for 03:00 daily.'
         ) from None
 
 

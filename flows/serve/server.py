@@ -2,8 +2,9 @@
 
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+import httpx
 from prefect.settings import get_current_settings, temporary_settings
 
 from graphline.algorithm.errors import GraphlineError, InputError
@@ -31,24 +32,28 @@ def prefect_ui(port: int | None) -> Iterator[str]:
                 f"The Prefect server at {configured} cannot be used ({redact(fault)}). "
                 "Start it, or unset PREFECT_API_URL and graphline starts one."
             )
-        yield redact(settings.ui_url or configured)
+        yield redact(_preferred_ui(settings.api.url) or settings.ui_url or configured)
         return
 
     port = _free(USUAL_PORT if port is None else port)
-    ui = f"http://{HOST}:{port}"
     print("Starting a Prefect server...", flush=True)
-    server_settings = {
-        # By default any web page open in the user's browser may call the API, and so run code.
-        "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": ui,
-        # By default the UI is unpacked into the installation, which may be read-only.
-        "PREFECT_SERVER_UI_STATIC_DIRECTORY": settings.server.ui.static_directory
-        or str(settings.home / "ui"),
-    }
+    # By default the UI is unpacked into the installation, which may be read-only.
+    unpacked = settings.server.ui.static_directory or str(settings.home / "ui")
     with (
-        local_server(port, ui=True, settings=server_settings) as api_url,
-        temporary_settings({"api.url": api_url, "ui_url": ui}),
+        local_server(port, ui=True, settings={"PREFECT_SERVER_UI_STATIC_DIRECTORY": unpacked}) as api_url,
+        temporary_settings({"api.url": api_url}),
     ):
-        yield ui
+        yield _preferred_ui(api_url) or api_url.removesuffix("/api")
+
+
+def _preferred_ui(api_url: str) -> str | None:
+    """A server may hold two UIs, and a link below its root opens the old one. Prefect Cloud has one."""
+    root, _, rest = api_url.rstrip("/").rpartition("/")
+    if rest == "api":
+        with suppress(httpx.HTTPError, ValueError, KeyError, TypeError):
+            offered = httpx.get(f"{root}/ui-settings", timeout=30).json()
+            return str(httpx.URL(root).join(offered[f"{offered['default_ui']}_base_url"])).rstrip("/")
+    return None
 
 
 def _free(port: int) -> int:
