@@ -29,7 +29,8 @@ def end_columns(
     pairs = usual_pairs(names)
     if len(pairs) == 1:
         return pairs[0]
-    if not pairs and len(real := _without_row_labels(names)) == 2:
+    real = _without_row_labels(names)
+    if not pairs and len(real) == 2 and not weight_warnings(names):
         return real[0], real[1]
     cause = "More than one pair of columns could be" if pairs else "No two columns are named like"
     raise InputError(
@@ -50,7 +51,7 @@ def usual_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
                 (i, j)
                 for first, second in group
                 for i, key in enumerate(keys)
-                if (match := re.fullmatch(f"({filler}){first}({filler})", key))
+                if first in key and (match := re.fullmatch(f"({filler}){first}({filler})", key))
                 for j, other in enumerate(keys)
                 if other == match[1] + second + match[2]
             }
@@ -98,7 +99,7 @@ def _as_given(names: Sequence[str], source: str | None, target: str | None) -> t
 
 def _without_row_labels(names: Sequence[str]) -> list[int]:
     """Pandas and R save their row labels as a column with no real name."""
-    return [i for i, name in enumerate(names) if len(names) == 2 or not _ROW_LABEL.fullmatch(name)]
+    return [i for i, name in enumerate(names) if not _ROW_LABEL.fullmatch(name)]
 
 
 def _is_named(name: str, pattern: str) -> bool:

@@ -1,17 +1,18 @@
 """The one graph format of the algorithm, and the ways to make one."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import kernel
+from .jit import inner_kernel, kernel
 
 Nodes = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.int8]
+Records = NDArray[Any]  # a structured array
 
 
 class Graph(NamedTuple):
@@ -38,6 +39,12 @@ class Graph(NamedTuple):
     def arcs(self) -> tuple[Nodes, Nodes]:
         """The two ends of every edge, once in each direction."""
         return np.repeat(np.arange(self.size, dtype=np.int32), self.degrees), self.indices
+
+    def arcs_from(self, nodes: Nodes) -> tuple[Nodes, Nodes]:
+        """The two ends of the edges that leave these nodes."""
+        first, degrees = self.indptr[nodes], self.indptr[nodes + 1] - self.indptr[nodes]
+        arcs = np.repeat(first - (np.cumsum(degrees) - degrees), degrees) + np.arange(degrees.sum())
+        return np.repeat(nodes, degrees), self.indices[arcs]
 
 
 def nodes_where(mask: Mask) -> Nodes:
@@ -66,7 +73,7 @@ def from_edges(size: int, sources: Nodes, targets: Nodes) -> Graph:
     indptr = np.zeros(size + 1, np.int64)
     count = 0
     for v in range(size):
-        _shell_sort(indices, start[v], start[v + 1])
+        shell_sort(indices, start[v], start[v + 1])
         for i in range(start[v], start[v + 1]):
             if count == indptr[v] or indices[i] != indices[count - 1]:
                 indices[count] = indices[i]
@@ -75,8 +82,8 @@ def from_edges(size: int, sources: Nodes, targets: Nodes) -> Graph:
     return Graph(indptr, indices[:count])
 
 
-@kernel
-def _shell_sort(values: Nodes, first: int, stop: int) -> None:
+@inner_kernel
+def shell_sort(values: Nodes, first: int, stop: int) -> None:
     """Sort a row in place. Numba's own sort allocates on every call, which dominates on short rows."""
     step = 1
     while 9 * step < stop - first:

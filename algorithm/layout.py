@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .distance import Ruler, distance, new_ruler
 from .graph import Codes, Graph, Longs, Mask, Nodes
 from .jit import kernel
 from .traversal import components
@@ -19,6 +20,12 @@ class Reason(IntEnum):
     CYCLE = 3  # opens a long loop
     BRANCH = 4  # detaches a third arm
     STRETCH = 5  # one of its edges would be too long
+
+
+class Cuts(NamedTuple):
+    """A `Reason` for each node: the outliers so far."""
+
+    reason: Codes
 
 
 class Layout(NamedTuple):
@@ -53,6 +60,17 @@ class Placement(NamedTuple):
     def segments(self) -> int:
         return int(self.segment[-1]) + 1 if len(self.segment) else 0
 
+    @property
+    def starts(self) -> Longs:
+        """Segment s has the ranks `starts[s]:starts[s + 1]`."""
+        return np.searchsorted(self.segment, np.arange(self.segments + 1, dtype=np.int32))
+
+    def ranks(self) -> Nodes:
+        """Each node's place in the order, or -1 for an outlier."""
+        rank = np.full(len(self.reason), -1, np.int32)
+        rank[self.order] = np.arange(len(self.order), dtype=np.int32)
+        return rank
+
 
 def measure(graph: Graph, layout: Layout) -> Placement:
     """The best coordinates for this order, and their exact distortion.
@@ -62,7 +80,7 @@ def measure(graph: Graph, layout: Layout) -> Placement:
     """
     alive = layout.reason == Reason.KEPT
     order, segment = group_by_segment(graph, alive, layout.order)
-    coordinate = np.cumsum(gaps_along(graph, alive, order, segment), dtype=np.int64)
+    coordinate = np.cumsum(gaps_along(graph, new_ruler(alive), order, segment), dtype=np.int64)
     longest = edge_spans(graph, order, coordinate).max(initial=1)
     return Placement(layout.reason, order, coordinate, segment, int(longest))
 
@@ -79,47 +97,16 @@ def group_by_segment(graph: Graph, alive: Mask, order: Nodes) -> tuple[Nodes, No
 
 
 @kernel
-def gaps_along(graph: Graph, alive: Mask, order: Nodes, segment: Nodes) -> Nodes:
+def gaps_along(graph: Graph, ruler: Ruler, order: Nodes, segment: Nodes) -> Nodes:
     """Each node's distance from the one before it; 1 at the start of a later segment."""
-    size = len(alive)
     gaps = np.zeros(len(order), np.int32)
-    seen, queues = np.zeros(size, np.int64), np.empty((2, size), np.int32)
-    bounds = np.empty((2, 3), np.int64)
     for i in range(1, len(order)):
         u, v = order[i - 1], order[i]
         touching = segment[i] != segment[i - 1]
         for arc in range(graph.indptr[v], graph.indptr[v + 1]):
             touching |= graph.indices[arc] == u
-        gaps[i] = 1 if touching else _distance(graph, alive, u, v, seen, 2 * i, queues, bounds)
+        gaps[i] = 1 if touching else distance(graph, ruler, u, v)
     return gaps
-
-
-@kernel
-def _distance(
-    graph: Graph, alive: Mask, a: int, b: int, seen: Longs, stamp: int, queues: Nodes, bounds: Longs
-) -> int:
-    """Hops between two connected nodes, searching from both and always growing the cheaper side."""
-    for side in range(2):
-        end = b if side else a
-        queues[side, 0], seen[end] = end, stamp + side
-        bounds[side, 0], bounds[side, 1], bounds[side, 2] = 0, 1, graph.indptr[end + 1] - graph.indptr[end]
-    hops = 0
-    while True:
-        hops += 1
-        side = 1 if bounds[1, 2] < bounds[0, 2] else 0
-        first, stop = bounds[side, 0], bounds[side, 1]
-        tail, volume = stop, 0
-        for i in range(first, stop):
-            u = queues[side, i]
-            for arc in range(graph.indptr[u], graph.indptr[u + 1]):
-                v = graph.indices[arc]
-                if seen[v] == stamp + 1 - side:
-                    return hops
-                if seen[v] < stamp and alive[v]:
-                    seen[v], queues[side, tail] = stamp + side, v
-                    tail += 1
-                    volume += graph.indptr[v + 1] - graph.indptr[v]
-        bounds[side, 0], bounds[side, 1], bounds[side, 2] = stop, tail, volume
 
 
 @kernel

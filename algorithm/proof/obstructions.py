@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..graph import Codes, Floats, Longs, Nodes
+from ..graph import Codes, Floats, Longs, Mask, Nodes
 
-DENSE, TRIPLE, EXHAUSTIVE = 0, 1, 2
-KIND_NAMES = ("dense", "triple", "exhaustive")
+DENSE, TRIPLE, EXHAUSTIVE, CLIQUE = 0, 1, 2, 3
+KIND_NAMES = ("dense", "triple", "exhaustive", "dense")
 
 
 class Obstructions(NamedTuple):
     """Weighted sets of nodes, none of which can be kept whole.
 
     Obstruction i takes the next `sizes[i].sum()` entries of `nodes`. A triple has three parts, its
-    paths; the others have one part and two empty ones. A dense set's centre comes first.
+    paths; the others have one part and two empty ones. A DENSE ball's centre comes first.
     """
 
     kind: Codes
@@ -44,6 +44,13 @@ def combine(groups: Iterable[Obstructions]) -> Obstructions:
     return Obstructions(*map(np.concatenate, zip(collect([]), *groups, strict=True)))
 
 
+def select(obstructions: Obstructions, chosen: Mask) -> Obstructions:
+    kind, weight, sizes, nodes = obstructions
+    return Obstructions(
+        kind[chosen], weight[chosen], sizes[chosen], nodes[np.repeat(chosen, sizes.sum(axis=1))]
+    )
+
+
 def memberships(obstructions: Obstructions) -> tuple[Longs, Longs]:
     """Every distinct pair of an obstruction and one of its nodes."""
     owner = np.repeat(np.arange(len(obstructions.kind)), obstructions.sizes.sum(axis=1))
@@ -55,8 +62,8 @@ def memberships(obstructions: Obstructions) -> tuple[Longs, Longs]:
 def lower_bound(obstructions: Obstructions) -> int:
     """How many outliers these obstructions prove necessary."""
     owner, node = memberships(obstructions)
-    heaviest = np.bincount(node, obstructions.weight[owner]).max(initial=1)
-    return math.ceil(obstructions.weight.sum() / heaviest - 1e-5)
+    heaviest = float(np.bincount(node, obstructions.weight[owner]).max(initial=1))
+    return math.ceil(float(obstructions.weight.sum()) / heaviest - 1e-5)
 
 
 def describe(obstructions: Obstructions, name: Callable[[Nodes], list[Any]]) -> list[dict[str, Any]]:

@@ -1,0 +1,35 @@
+"""How well a line describes the graph, as one number."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph import Graph, induced
+from ..layout import Placement
+from ..traversal import breadth_first, components
+
+POOR_FIT = 0.6
+LONG_SEGMENT = 10  # in multiples of the distortion
+
+
+class LineFit(NamedTuple):
+    value: float
+
+
+def line_fit(graph: Graph, placement: Placement) -> LineFit:
+    """From 0 to 1: the mean over all nodes of how well coordinates explain distances in their segment.
+
+    A segment scores the squared correlation of coordinate with hops from one end minus hops from the
+    other. Outliers score 0, and so do crumbs: segments neither long nor a quarter of their component.
+    """
+    starts, line = placement.starts, induced(graph, placement.order)
+    firsts, sizes = starts[:-1], np.diff(starts)
+    hops = breadth_first(line, firsts.astype(np.int32)).depth.astype(np.float64)
+    hops -= breadth_first(line, starts[1:].astype(np.int32) - 1).depth
+    x, y = (v - np.repeat(np.add.reduceat(v, firsts) / sizes, sizes) for v in (placement.coordinate, hops))
+    xy, xx, yy = (np.add.reduceat(v, firsts) for v in (x * y, x * x, y * y))
+    explained = np.divide(xy**2, xx * yy, out=np.ones(len(sizes)), where=sizes > 1)
+    whole = components(graph)
+    component_size = whole.sizes[whole.labels(graph.size)[placement.order[firsts]]]
+    counts = (sizes >= LONG_SEGMENT * placement.distortion) | (4 * sizes >= component_size)
+    return LineFit(round(float((explained * sizes)[counts].sum() / graph.size), 3))

@@ -1,0 +1,171 @@
+"""Single nodes that tie together two places on the line.
+
+Search outwards from a node's neighbours, without the node. Neighbours whose searches meet form one
+*side*, and the separate fronts on which a side advances are its *arms*::
+
+    ----------v----------        -------+-------
+                                        v
+                                 -------+-------
+    two sides of one arm each    two sides of two arms each
+
+A node of a thin line also has two sides. Only a shortcut has two that each run on in both directions.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph import Codes, Graph, Longs, Mask, Nodes
+from ..jit import inner_kernel, kernel
+from ..layout import Cuts, Reason
+from ..union_find import find, unite
+
+NEAR = 4  # sides that meet within this many hops are one
+FORK_WITHIN = 6  # the arms of a shortcut's sides part within this many hops
+FAR = 10  # far enough to see a rival for the same junction
+FEW_NODES = 150  # a survey that has met no more goes on past NEAR
+SURVEY_ARCS = 100_000  # one survey's budget, which keeps hubs from making the whole quadratic
+ROUNDS = 4  # removing a shortcut can uncover another
+NO_SHORTCUT, TOO_LIGHT = 0, -1
+
+
+class Survey(NamedTuple):
+    """Scratch space. `slot` maps a node to its place in `queue`; the others are indexed by that place."""
+
+    slot: Nodes
+    queue: Nodes
+    side: Nodes
+    arm: Nodes
+    arms: Nodes
+    tally: Longs
+
+
+WORK, REACHED, DETOUR = 0, 1, 2  # in `tally`: arcs scanned so far; and of the last survey, nodes and hops
+
+
+def new_survey(size: int) -> Survey:
+    room = min(size, 2 * SURVEY_ARCS) + 1
+    queue, side, arm, arms = (np.zeros(room, np.int32) for _ in range(4))
+    return Survey(np.zeros(size, np.int32), queue, side, arm, arms, np.zeros(3, np.int64))
+
+
+def find_shortcuts(graph: Graph) -> Cuts:
+    """Nominate shortcuts, the clearest first, looking again after each removal."""
+    alive = np.ones(graph.size, np.bool_)
+    _remove_shortcuts(graph, alive, new_survey(graph.size), 60 * len(graph.indices) + 10**8)
+    return Cuts(np.where(alive, Reason.KEPT, Reason.SHORTCUT).astype(np.int8))
+
+
+@kernel
+def _remove_shortcuts(graph: Graph, alive: Mask, survey: Survey, budget: int) -> None:
+    stale = np.ones(len(alive), np.bool_)
+    for _ in range(ROUNDS):
+        heap = [np.int64(0) for _ in range(0)]
+        for v in range(len(alive)):
+            if stale[v] and alive[v] and 2 * survey.tally[WORK] < budget:
+                stale[v] = False
+                doubt = examine(graph, alive, v, survey, 0)
+                if doubt > 0:
+                    heapq.heappush(heap, doubt << 32 | v)
+        while heap and survey.tally[WORK] < budget:
+            entry = heapq.heappop(heap)
+            v = entry & 0xFFFFFFFF
+            doubt = examine(graph, alive, v, survey, 0)
+            if doubt > entry >> 32:
+                heapq.heappush(heap, doubt << 32 | v)
+            elif doubt > 0:
+                alive[v] = False
+                for i in range(survey.tally[REACHED]):
+                    stale[survey.queue[i]] = True
+
+
+@kernel
+def pardon_light(graph: Graph, reason: Codes, survey: Survey, distortion: int) -> None:
+    """Keep the nominees whose arms end within `distortion` nodes: such twigs can be folded in."""
+    everyone = np.ones(len(reason), np.bool_)
+    for v in range(len(reason)):
+        if reason[v] != Reason.KEPT and examine(graph, everyone, v, survey, 2 * distortion) == TOO_LIGHT:
+            reason[v] = Reason.KEPT
+
+
+@inner_kernel
+def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int) -> int:
+    """How doubtful a shortcut `center` is (1 is the clearest), NO_SHORTCUT or TOO_LIGHT.
+
+    With a `weight`, the search ends once it has met that many nodes. `tally[DETOUR]` is left at the
+    depth at which the last two sides met, or 0 if they did not.
+    """
+    slot, queue, side, arm, arms, tally = survey
+    limit = tally[WORK] + SURVEY_ARCS
+    tally[REACHED] = tally[DETOUR] = tail = 0
+    if graph.indptr[center + 1] - graph.indptr[center] > SURVEY_ARCS:
+        return NO_SHORTCUT
+    for arc in range(graph.indptr[center], graph.indptr[center + 1]):
+        v = graph.indices[arc]
+        if alive[v]:
+            slot[v], queue[tail], side[tail] = tail, v, tail
+            tail += 1
+    degree = sides = tail
+    head, depth, forked_at, doubt = 0, 1, 0, NO_SHORTCUT
+    while sides > 1:
+        first, stop, sides_before = head, tail, sides
+        for i in range(first, stop):
+            arm[i] = i
+        while head < stop:
+            u = queue[head]
+            tally[WORK] += graph.indptr[u + 1] - graph.indptr[u]
+            if tally[WORK] > limit:
+                return doubt
+            for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+                v = graph.indices[arc]
+                at = slot[v]
+                if at < tail and queue[at] == v:
+                    if at > head:
+                        unite(arm, head, at)
+                        if side[at] != side[head] and unite(side, head, at):
+                            sides -= 1
+                elif alive[v] and v != center:
+                    slot[v], queue[tail], side[tail], arm[tail] = tail, v, side[head], head
+                    tail += 1
+            head += 1
+            if sides == 1:
+                tally[DETOUR] = depth
+                return doubt
+        depth += 1
+        tally[REACHED] = tail
+
+        for i in range(degree):
+            arms[i] = 0
+        for i in range(first, stop):
+            arms[i] = 0
+        for i in range(stop, tail):
+            arms[find(arm, i)] = 1
+        through, stumps, fewest = _count_sides(survey, degree, first, stop) if first else (0, 0, 0)
+        if through >= 2:
+            forked_at = forked_at or depth
+            if depth >= NEAR:
+                # A side with few arms has few rivals for its junction, as a leaf has in a matching.
+                doubt = (
+                    ((16 - min(through, 15)) * 16 + min(stumps, 15)) * 64 + min(fewest, 63)
+                ) * 16 + forked_at
+        elif sides < sides_before and doubt:
+            return doubt
+        elif forked_at or depth >= FORK_WITHIN or tail == stop:
+            return NO_SHORTCUT if sides < sides_before else TOO_LIGHT
+        if depth >= NEAR and (tail > weight if weight else tail > FEW_NODES or depth == FAR):
+            return doubt
+    return NO_SHORTCUT
+
+
+@inner_kernel
+def _count_sides(survey: Survey, degree: int, first: int, stop: int) -> tuple[int, int, int]:
+    """The sides with several arms, those with one, and the fewest arms of one with several."""
+    for i in range(first, stop):
+        survey.arms[find(survey.side, i)] += survey.arms[i]
+    through, stumps, fewest = 0, 0, stop
+    for i in range(degree):
+        if survey.arms[i] > 1:
+            through, fewest = through + 1, min(fewest, survey.arms[i])
+        stumps += survey.arms[i] == 1
+    return through, stumps, fewest

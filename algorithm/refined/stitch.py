@@ -1,0 +1,136 @@
+"""Order and turn the segments by how the outliers tied them, so that the one global order means something."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from ..graph import Floats, Graph, Longs, Mask, Nodes, from_edges, nodes_where
+from ..jit import kernel
+from ..layout import Placement, Reason
+from ..traversal import breadth_first, components
+
+TIES_PER_ANCHOR = 5  # all pairs for an outlier on a few segments, and a chain for a hub
+
+
+def stitch(graph: Graph, placement: Placement, distortion: int) -> Placement:
+    """Hang the segments on one another along the surest ties, and read off the order.
+
+    A tie is the surer, the nearer it is to an end of both segments and the more edges make it.
+    """
+    if placement.segments < 2:
+        return placement
+    starts = placement.starts
+    sizes = np.diff(starts)
+    ends, at, strength = _ties(graph, placement)
+    inset = np.minimum(at, sizes[ends] - 1 - at).sum(axis=0)
+    doubt = (inset + distortion) / strength
+    pair = ends.min(axis=0).astype(np.int64) * len(sizes) + ends.max(axis=0)
+    by_doubt = np.argsort(doubt, kind="stable")
+    surest = by_doubt[np.sort(np.unique(pair[by_doubt], return_index=True)[1])]
+
+    # Distinct weights make the tree unique, and name the tie that each of its edges stands for.
+    weights = sparse.csr_array((np.arange(1.0, len(surest) + 1), tuple(ends[:, surest])), (len(sizes),) * 2)
+    chosen = surest[minimum_spanning_tree(weights).data.astype(np.int64) - 1]
+    ends, at = ends[:, chosen], at[:, chosen]
+    tree = from_edges(len(sizes), ends[0].copy(), ends[1].copy())
+    family = components(tree).labels(tree.size)
+    by_size = np.lexsort((-sizes, family))
+    roots = by_size[np.diff(family[by_size], prepend=-1) != 0].astype(np.int32)
+    search = breadth_first(tree, roots)
+
+    child_row = (search.parent[ends[1]] == ends[0]).astype(np.int64)
+    columns = np.arange(len(chosen))
+    entry, exit_from_parent = np.zeros(len(sizes)), np.zeros(len(sizes))
+    entry[ends[child_row, columns]] = at[child_row, columns]
+    exit_from_parent[ends[child_row, columns]] = at[1 - child_row, columns]
+    middle, reversed_ = _hang(search.order, search.parent, sizes, entry, exit_from_parent, 2 * distortion)
+    return _rearranged(placement, np.lexsort((middle, family)), reversed_)
+
+
+class Anchors(NamedTuple):
+    """An anchor is all of one outlier's edges into one segment. Ranks count from the segment's start."""
+
+    outlier: Longs
+    segment: Nodes
+    lowest: Longs
+    highest: Longs
+    mean: Floats
+    edges: Longs
+
+
+def anchors(graph: Graph, placement: Placement) -> Anchors:
+    """Every anchor, sorted by outlier."""
+    owner, neighbour = graph.arcs_from(nodes_where(placement.reason != Reason.KEPT))
+    rank = placement.ranks()[neighbour]
+    arcs = np.sort(owner[rank >= 0].astype(np.int64) << 32 | rank[rank >= 0])
+    owner, rank = arcs >> 32, arcs & 0xFFFFFFFF
+    segment = placement.segment[rank]
+    rank -= placement.starts[segment]
+    first = np.flatnonzero(np.diff(owner << 32 | segment, prepend=-1))
+    edges = np.diff(first, append=len(arcs))
+    mean = np.add.reduceat(rank, first) / edges
+    return Anchors(owner[first], segment[first], rank[first], rank[first + edges - 1], mean, edges)
+
+
+def _ties(graph: Graph, placement: Placement) -> tuple[Nodes, Floats, Floats]:
+    """Pairs of segments (2 rows), the rank within each at which they are tied, and each tie's strength."""
+    holder, segment, _, _, at, edges = anchors(graph, placement)
+
+    # An outlier's home is its strongest anchor, or else the home of an outlier next to it.
+    home = np.full(graph.size, -1)
+    by_edges = np.argsort(edges, kind="stable")
+    home[holder[by_edges]] = by_edges
+    owner, neighbour = graph.arcs_from(nodes_where(placement.reason != Reason.KEPT))
+    between_outliers = placement.reason[neighbour] != Reason.KEPT
+    owner, neighbour = owner[between_outliers], neighbour[between_outliers]
+    while (stray := (home[owner] < 0) & (home[neighbour] >= 0)).any():
+        home[owner[stray]] = home[neighbour[stray]]
+
+    pairs = [np.stack([home[owner], home[neighbour]])[:, (owner < neighbour) & (home[owner] >= 0)]]
+    for step in range(1, TIES_PER_ANCHOR + 1):
+        earlier = np.flatnonzero(holder[step:] == holder[:-step])
+        pairs.append(np.stack([earlier, earlier + step]))
+    tied = np.concatenate(pairs, axis=1)
+    tied = tied[:, segment[tied[0]] != segment[tied[1]]]
+    return segment[tied], at[tied], edges[tied].min(axis=0).astype(np.float64)
+
+
+@kernel
+def _hang(
+    order: Nodes, parent: Nodes, sizes: Longs, entry: Floats, exit_: Floats, short: int
+) -> tuple[Floats, Mask]:
+    """Where each segment's middle falls on one axis, and whether it runs backwards.
+
+    A child starts at its tie with the end nearer to that tie, and heads for its parent's nearer end.
+    A short parent has no telling ends, so its children carry on in its own direction.
+    """
+    middle, heading = np.zeros(len(sizes)), np.ones(len(sizes), np.int64)
+    backwards = np.zeros(len(sizes), np.bool_)
+    for child in order:
+        above = parent[child]
+        if above < 0:
+            continue
+        offset = (exit_[child] - (sizes[above] - 1) / 2) * (-1 if backwards[above] else 1)
+        carries_on = parent[above] >= 0 and sizes[above] <= short
+        heading[child] = heading[above] if carries_on else -1 if offset < 0 else 1
+        half = (sizes[child] - 1) / 2
+        backwards[child] = (entry[child] > half) != (heading[child] < 0)
+        middle[child] = middle[above] + offset + heading[child] * (1 + abs(entry[child] - half))
+    return middle, backwards
+
+
+def _rearranged(placement: Placement, sequence: Longs, backwards: Mask) -> Placement:
+    """The same segments, in this sequence and with some of them turned round."""
+    starts = placement.starts
+    sizes = np.diff(starts)[sequence]
+    segment = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+    offsets = np.cumsum(sizes) - sizes
+    first = np.where(backwards, starts[1:] - 1, starts[:-1])[sequence]
+    rank = first[segment] + np.where(backwards[sequence], -1, 1)[segment] * (
+        np.arange(len(segment)) - offsets[segment]
+    )
+    gaps = np.abs(np.diff(placement.coordinate[rank], prepend=0))
+    gaps[offsets], gaps[0] = 1, 0
+    return placement._replace(order=placement.order[rank], coordinate=np.cumsum(gaps), segment=segment)
