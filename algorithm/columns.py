@@ -5,6 +5,10 @@ from collections.abc import Sequence
 
 from .errors import InputError
 
+_CERTAIN = (
+    (re.compile(r"(?i).*:START_ID(\(.*\))?"), re.compile(r"(?i).*:END_ID(\(.*\))?")),  # neo4j-admin's
+    (re.compile(r"(?i)source"), re.compile(r"(?i)target")),
+)
 # Words that tell the two ends apart. If a table has several pairs, the first group outranks the second.
 _END_WORDS = (
     [("source", "target"), ("src", "dst"), ("src", "dest"), ("src", "tgt"), ("src", "trg")],
@@ -40,23 +44,19 @@ def end_columns(
 
 def usual_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """The pairs of columns whose names speak best for their being the two ends."""
-    for ends in (r":START_ID(\(.*\))?", r":END_ID(\(.*\))?"), ("source", "target"):
-        starts, stops = ([i for i, name in enumerate(names) if _is_named(name, end)] for end in ends)
+    for start, stop in _CERTAIN:
+        starts, stops = (
+            [i for i, name in enumerate(names) if end.fullmatch(name.strip())] for end in (start, stop)
+        )
         if starts and stops:
             return [(i, j) for i in starts for j in stops]
     keys = [_key(name) for name in names]
-    for filler in ("", _FILLER):
-        for group in _END_WORDS:
-            pairs = {
-                (i, j)
-                for first, second in group
-                for i, key in enumerate(keys)
-                if first in key and (match := re.fullmatch(f"({filler}){first}({filler})", key))
-                for j, other in enumerate(keys)
-                if other == match[1] + second + match[2]
-            }
-            if pairs:
-                return sorted(pairs)
+    for group in _END_WORDS:
+        pairs = {
+            pair for words in group for pair in _paired(keys, *words, "") or _paired(keys, *words, _FILLER)
+        }
+        if pairs:
+            return sorted(pairs)
     return []
 
 
@@ -102,9 +102,15 @@ def _without_row_labels(names: Sequence[str]) -> list[int]:
     return [i for i, name in enumerate(names) if not _ROW_LABEL.fullmatch(name)]
 
 
-def _is_named(name: str, pattern: str) -> bool:
-    """Neo4j's import headers may have a property's name before the colon."""
-    return bool(re.fullmatch(".*" * pattern.startswith(":") + pattern, name.strip(), re.IGNORECASE))
+def _paired(keys: list[str], first: str, second: str, filler: str) -> list[tuple[int, int]]:
+    """Columns whose names differ only in these words, such as from_id and to_id."""
+    return [
+        (i, j)
+        for i, key in enumerate(keys)
+        if first in key and (match := re.fullmatch(f"({filler}){first}({filler})", key))
+        for j, other in enumerate(keys)
+        if other == match[1] + second + match[2]
+    ]
 
 
 def _key(name: str) -> str:

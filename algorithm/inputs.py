@@ -30,7 +30,7 @@ def as_graph(edges: Any, nodes: pa.Array | None = None) -> LabelledGraph:
     if isinstance(edges, pa.Table):
         return _from_table(edges, nodes)
     if isinstance(edges, nx.Graph):
-        weighted = any(weight not in (None, 1) for *_, weight in edges.edges(data="weight"))
+        weighted = any(data.get("weight", 1) != 1 for _, _, data in edges.edges(data=True))
         return _from_pairs(edges.edges(), edges, [_WEIGHTS] if weighted else [])
     if sparse.issparse(edges):
         return _from_matrix(edges)
@@ -108,7 +108,7 @@ def _from_pairs(pairs: Iterable[Any], nodes: Iterable[Hashable], warnings: list[
     ends: list[int | None] = []
     for pair in pairs:
         try:
-            u, v = () if isinstance(pair, str | bytes | dict) else pair
+            u, v = [] if isinstance(pair, str | bytes | dict) else list(pair)
             missing = u is None or v is None or u != u or v != v  # only NaN differs from itself
             ends += (None, None) if missing else (number.setdefault(end, len(number)) for end in (u, v))
         except (TypeError, ValueError):

@@ -78,7 +78,8 @@ def _marked_encoding(head: bytes) -> str | None:
         if head.startswith(mark):
             return name
     even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > 4 * min(even, odd):  # in UTF-16, every delimiter and line end has one zero byte
+    # In UTF-16, every delimiter and line end has one zero byte, always on the same side.
+    if max(even, odd) > 4 * min(even, odd) + len(head) // 50 + 1:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 

@@ -55,7 +55,8 @@ def sniff(lines: list[str], options: TextOptions) -> Dialect:
     elif declared:
         delimiter = declared[1]
     else:
-        delimiter = _delimiter([line for line in lines if not line.lstrip().startswith(markers)][:_SAMPLE])
+        plain = [line for line in lines if not line.lstrip().startswith(markers)]
+        delimiter = _delimiter((plain or [line for line in lines if line[1:2].isalnum()])[:_SAMPLE])
     patterns = [re.escape(marker) for marker in markers]
     if options.comment is None:
         patterns = [_comment_pattern(marker, lines, Dialect(delimiter, "")) for marker in markers]

@@ -30,6 +30,7 @@ class Heading:
     names: Row | None
     sample: list[Row]
     warnings: list[str] = field(default_factory=list)
+    promised: int | None = None  # how many rows the file says it has
 
 
 def find_heading(
@@ -110,6 +111,8 @@ def _is_header(
     first: Row, body: list[Row], recurs: Callable[[], bool], line: int, default: bool | None
 ) -> bool:
     """Whether a first row with none of the usual names is a header. Raises if there is no telling."""
+    if len(first) < 2:
+        return False
     if not first[0] and all(first[1:]) and len(first) > 2 and all(row[0] for row in body):
         return True  # pandas leaves the column of row labels unnamed
     columns = [[row[place] for row in body if place < len(row) and row[place]] for place in range(len(first))]

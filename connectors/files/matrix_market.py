@@ -9,8 +9,8 @@ from .header import Heading
 _BANNER = re.compile(r"%+\s*MatrixMarket\s+matrix\s+(\w+)", re.IGNORECASE)
 
 
-def matrix_heading(lines: list[str]) -> tuple[Heading, int] | None:
-    """The heading and the number of entries promised, if this is a Matrix Market file."""
+def matrix_heading(lines: list[str]) -> Heading | None:
+    """The heading, if this is a Matrix Market file."""
     if not lines or not (banner := _BANNER.match(lines[0])):
         return None
     rows = (
@@ -22,6 +22,5 @@ def matrix_heading(lines: list[str]) -> tuple[Heading, int] | None:
     if int(sizes[0]) != int(sizes[1]):
         raise InputError(f"It is a {sizes[0]} by {sizes[1]} matrix, and an adjacency matrix must be square.")
     _, first = next(rows, (0, ["", ""]))
-    return Heading(number, ["source", "target", "weight", "imaginary"][: max(len(first), 2)], []), int(
-        sizes[2]
-    )
+    names = ["source", "target", "weight", "imaginary"][: max(len(first), 2)]
+    return Heading(number, names, [], promised=int(sizes[2]))

@@ -35,7 +35,8 @@ def read_parquet(file: DataFile, selection: Selection) -> Part:
         raise InputError(
             "It is cut short or damaged: it lacks a Parquet footer. Copy or export it again."
         ) from error
-    schema, plan = selection.plan(stored, file.partition)
+    plan = selection.plan(stored, file.partition)
+    schema = plan.schema
     if plan.keep is None:
         check_size(fragment.metadata.num_rows)
     if known := [_has(name, file.partition[name]) for name in schema.names[len(stored) :]]:

@@ -2,6 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import pyarrow as pa
 
@@ -60,19 +61,20 @@ def read_edges(
         if not files:
             raise InputError("It is empty: it has no bytes at all. Check the step that wrote it.")
         with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
-            is_text = _are_text(files, list(pool.map(is_parquet, files)))
+            each: Any = pool.map if len(files) > 1 else map  # only the main thread hears Ctrl-C
+            is_text = _are_text(files, list(each(is_parquet, files)))
 
             def read(file: DataFile) -> Part | None:
                 with explaining(file.path if len(files) > 1 else redacted(location)):
                     return read_text(file, selection, options) if is_text else read_parquet(file, selection)
 
-            parts = {file.path: part for file, part in zip(files, pool.map(read, files), strict=True) if part}
+            parts = {file.path: part for file, part in zip(files, each(read, files), strict=True) if part}
         if not parts:
             raise InputError(
                 "It has only comments and blank lines. If its ids start with '#', give --comment ''."
             )
-        edges = _joined(parts)
-        edges = clean(typed(edges) if is_text else edges)
+        edges = clean(_joined(parts))
+        edges = typed(edges) if is_text else edges
     warnings += [warning for part in parts.values() for warning in part.warnings]
     if not edges.num_rows:
         warnings.append(f"No edge passes the filter {where!r}." if where else "The input has no edges.")

@@ -78,7 +78,7 @@ class RowFilter:
         (left, kind), (right, _) = self._column(test.column), self._column(other.text)
         if _is_text(kind) and test.operator not in ("=", "!="):
             raise InputError(
-                f"The filter can compare the text columns {test.column!r} and {other.text!r} only by = and !=."
+                f"The filter can compare the text in {test.column!r} and {other.text!r} only by = and !=."
             )
         return _COMPARE[test.operator](left, right)
 

@@ -51,6 +51,7 @@ class Rows:
     lines: NDArray[np.int64]
     widths: NDArray[np.int64]
     fields: pa.Array
+    quoted: bool
 
     def column(self, place: int) -> pa.Array:
         return self.fields.take(pa.array(self._starts + place, mask=self.widths <= place))
@@ -120,8 +121,11 @@ def _quoted_records(blocks: Iterable[str], dialect: Dialect, done: int) -> Itera
 
 
 def _rows(lines: Any, split: Any) -> Rows:
-    lists = split if isinstance(split, pa.Array) else pa.array(split, pa.list_(pa.string()))
+    quoted = not isinstance(split, pa.Array)
+    lists = pa.array([row or [""] for row in split], pa.list_(pa.string())) if quoted else split
     fields = pc.utf8_trim_whitespace(lists.flatten())
     if pc.any(empty := pc.equal(fields, "")).as_py():
         fields = pc.if_else(empty, None, fields)
-    return Rows(np.asarray(lines, np.int64), np.asarray(pc.list_value_length(lists), np.int64), fields)
+    return Rows(
+        np.asarray(lines, np.int64), np.asarray(pc.list_value_length(lists), np.int64), fields, quoted
+    )

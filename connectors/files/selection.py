@@ -6,8 +6,7 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphline.algorithm.columns import end_columns, weight_warnings
-from graphline.algorithm.errors import InputError
+from graphline.algorithm.columns import end_columns, usual_pairs, weight_warnings
 
 from .filter_syntax import Condition
 from .row_filter import RowFilter
@@ -21,8 +20,13 @@ class Part(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """`ends` and `needed` are places in the schema: of the two ends, and of every column that must be read."""
+    """How to read one file.
 
+    `schema` has the file's own columns and then its partition's. `ends` and `needed` are places in it:
+    of the two ends, and of every column that must be read.
+    """
+
+    schema: pa.Schema
     ends: tuple[int, int]
     needed: list[int]
     keep: pc.Expression | None
@@ -35,17 +39,14 @@ class Selection:
     target: str | None
     where: Condition | None
 
-    def plan(self, stored: pa.Schema, partition: dict[str, str | None]) -> tuple[pa.Schema, Plan]:
-        """The file's columns with its partition's after them, and what to do with them."""
+    def plan(self, stored: pa.Schema, partition: dict[str, str | None]) -> Plan:
         schema = pa.schema(
-            [*stored, *(pa.field(name, pa.string()) for name in partition if name not in stored.names)]
+            [*stored, *((name, pa.string()) for name in partition if name not in stored.names)]
         )
-        try:
-            ends = end_columns(schema.names, self.source, self.target)
-        except InputError:
-            ends = end_columns(stored.names, self.source, self.target)
+        # A table may be partitioned by one of its ends, but a folder's name never outranks a column's.
+        widen = self.source or self.target or (usual_pairs(schema.names) and not usual_pairs(stored.names))
+        ends = end_columns(schema.names if widen else stored.names, self.source, self.target)
         row_filter = RowFilter(schema)
         keep = None if self.where is None else row_filter.expression(self.where)
-        needed = sorted({*ends, *row_filter.columns})
         unused = [name for i, name in enumerate(stored.names) if i not in ends]
-        return schema, Plan(ends, needed, keep, weight_warnings(unused))
+        return Plan(schema, ends, sorted({*ends, *row_filter.columns}), keep, weight_warnings(unused))

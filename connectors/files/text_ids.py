@@ -1,5 +1,6 @@
 """Whether the ids of a text file are integers. They are only if that merges no two of them."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 import pyarrow as pa
@@ -10,23 +11,19 @@ from graphline.algorithm.edge_table import with_warnings
 _INTEGER = r"^(0|-?[1-9][0-9]*)$"
 _WHOLE_FLOAT = r"^(0|-?[1-9][0-9]{0,14})\.0$"  # as pandas writes a column with a gap in it
 _SCIENTIFIC = r"^-?[0-9]\.[0-9]{18}e\+(0[0-9]|1[0-4])$"  # as numpy.savetxt writes
-_ROUNDED = r"^[0-9][.,][0-9]+E\+[0-9]+$"  # as a spreadsheet writes a long number
+_ROUNDED = r"^[0-9]([.,][0-9]+)?[eE]\+[0-9]+$|^[0-9]{16,}\.0$"  # a long id that has been a float
 
 
 def typed(edges: pa.Table) -> pa.Table:
-    """The table with integer ids if all are written as integers, else as it is, with any doubts as warnings."""
+    """Clean edges with integer ids if all are written as integers, or else as they are, with any doubts."""
     columns = [_as_integer_text(column) for column in edges.columns]
     if all(column is not None for column in columns):
         for kind in (pa.int64(), pa.uint64()):
             with suppress(pa.ArrowInvalid):
-                return pa.table(columns, edges.column_names).cast(
-                    pa.schema((name, kind) for name in edges.column_names)
-                )
-        return edges
-    return with_warnings(
-        edges,
-        _doubts(pc.unique(pa.chunked_array([*edges[0].chunks, *edges[1].chunks], pa.string())).drop_null()),
-    )
+                numbers = [pc.cast(column, kind) for column in columns]
+                return pa.table(numbers, edges.column_names, metadata=edges.schema.metadata)
+    ids = pc.unique(pa.chunked_array([*edges["source"].chunks, *edges["target"].chunks], pa.string()))
+    return with_warnings(edges, _doubts(ids))
 
 
 def _as_integer_text(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
@@ -41,28 +38,23 @@ def _as_integer_text(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
 
 
 def _all_match(column: pa.ChunkedArray, pattern: str) -> bool:
-    return all(
-        pc.all(pc.match_substring_regex(chunk, pattern), min_count=0).as_py() for chunk in column.chunks
-    )
+    return all(pc.all(pc.match_substring_regex(part, pattern), min_count=0).as_py() for part in column.chunks)
 
 
-def _doubts(ids: pa.Array) -> list[str]:
+def _doubts(ids: pa.Array) -> Iterator[str]:
     """Signs that one node was written in two ways, or that a line which is no edge was read as one."""
 
     def matching(pattern: str) -> pa.Array:
         return ids.filter(pc.match_substring_regex(ids, pattern))
 
-    doubts = []
     if len(rounded := matching(_ROUNDED)):
-        doubts.append(
-            f"Ids such as {rounded[0].as_py()!r} look rounded by a spreadsheet, which merges nodes."
-        )
-    floats = pc.utf8_slice_codeunits(matching(_WHOLE_FLOAT), 0, -2)
-    if len(twins := floats.filter(pc.is_in(floats, ids))):
-        doubts.append(f"Ids are text here, so {twins[0].as_py()!r} and '{twins[0].as_py()}.0' are two nodes.")
-    words = matching(r"[^0-9.-]")
-    if 0 < 4 * len(words) < len(ids):
-        doubts.append(
-            f"Most ids are numbers, but some, such as {words[0].as_py()!r:.60}, are not. All were read as text."
-        )
-    return doubts
+        yield f"Ids such as {rounded[0].as_py()!r} may have been rounded, which merges nodes."
+    whole = pc.utf8_slice_codeunits(matching(_WHOLE_FLOAT), 0, -2)
+    if len(twins := whole.filter(pc.is_in(whole, ids))):
+        yield f"Ids are text here, so '{twins[0]}' and '{twins[0]}.0' are two nodes."
+    accented = pc.value_counts(pc.utf8_normalize(matching(r"[^\x00-\x7f]"), "NFD"))
+    if len(twins := accented.field("values").filter(pc.greater(accented.field("counts"), 1))):
+        yield f"The id {twins[0].as_py()!r:.60} is written in two Unicode forms, which are two nodes."
+    numbers = pc.match_substring_regex(ids, r"^-?[0-9]+(\.[0-9]+)?$")
+    if 0 < 4 * len(words := ids.filter(pc.invert(numbers))) < len(ids):
+        yield f"Most ids are numbers, but some, such as {words[0].as_py()!r:.60}, are not. All are text now."

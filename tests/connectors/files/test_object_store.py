@@ -1,0 +1,103 @@
+"""Against moto's S3 server on loopback. Every request names that server, and brings dummy credentials."""
+
+import gzip
+import io
+import traceback
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
+
+import boto3
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from moto.server import ThreadedMotoServer
+
+from graphline.algorithm.errors import InputError, TransientError
+from graphline.connectors.files.locations import redacted
+from tests.connectors.files.reading import read
+
+SECRET = "dummy-secret"
+
+
+@pytest.fixture(scope="module")
+def endpoint():
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    url = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+        patch.setenv("AWS_ACCESS_KEY_ID", "dummy")
+        patch.setenv("AWS_SECRET_ACCESS_KEY", SECRET)
+        patch.setenv("AWS_DEFAULT_REGION", "us-east-1")
+        patch.setenv("AWS_ENDPOINT_URL", url)
+        patch.delenv("AWS_ENDPOINT_URL_S3", raising=False)
+        patch.delenv("AWS_PROFILE", raising=False)
+        fill(boto3.client("s3", endpoint_url=url))
+        yield url
+    server.stop()
+
+
+def fill(client):
+    client.create_bucket(Bucket="graphs")
+    objects = {"roads/_SUCCESS": b"", "my edges.csv.gz": gzip.compress(b"from,to\n1,2\n")}
+    for year in (1, 2):
+        pq.write_table(pa.table({"src": [year], "dst": [year + 1]}), content := io.BytesIO())
+        objects[f"roads/year={year}/part.parquet"] = content.getvalue()
+    for key, body in objects.items():
+        client.put_object(Bucket="graphs", Key=key, Body=body)
+
+
+@pytest.mark.parametrize(
+    ("uri", "where", "edges"),
+    [
+        ("s3://graphs/roads/year=1/part.parquet", None, [(1, 2)]),
+        ("s3://graphs/roads/", None, [(1, 2), (2, 3)]),
+        ("s3a://graphs/roads", "year = 2", [(2, 3)]),
+        ("s3://graphs/roads/*/par?.parquet", None, [(1, 2), (2, 3)]),
+        ("s3://graphs/my edges.csv.gz", None, [(1, 2)]),
+    ],
+)
+def test_files_folders_and_globs(endpoint, uri, where, edges):
+    assert read(uri, where=where) == (edges, "")
+
+
+def test_a_uri_may_bring_its_own_settings_and_errors_keep_them_secret(endpoint, monkeypatch):
+    monkeypatch.delenv("AWS_ENDPOINT_URL")
+    uri = f"s3://dummy:{SECRET}@graphs/{{}}?endpoint_override={endpoint}&region=us-east-1"
+    assert read(uri.format("roads"))[0] == [(1, 2), (2, 3)]
+    for broken in (uri.format("absent"), uri.format("roads") + "&colour=red"):
+        with pytest.raises(InputError, match="Cannot read s3://graphs/") as error:
+            read(broken)
+        assert SECRET not in "".join(traceback.format_exception(error.value))
+
+
+def test_a_missing_bucket_is_an_input_error(endpoint):
+    with pytest.raises(InputError, match="no such file"):
+        read("s3://absent/edges.parquet")
+
+
+@pytest.mark.parametrize(
+    ("status", "error", "message"), [(403, InputError, "credentials"), (503, TransientError, "just now")]
+)
+def test_a_refusal_is_final_and_an_outage_is_not(endpoint, monkeypatch, status, error, message):
+    class Failing(BaseHTTPRequestHandler):
+        def do_HEAD(self):
+            self.send_error(status)
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Failing) as server:
+        Thread(target=server.serve_forever).start()
+        monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{server.server_port}")
+        try:
+            with pytest.raises(error, match=message):
+                read("s3://graphs/edges.parquet")
+        finally:
+            server.shutdown()
+
+
+def test_a_web_address_is_not_fetched(endpoint):
+    with pytest.raises(InputError, match="Download the file"):
+        read(f"{endpoint}/graphs/edges.parquet")
+
+
+def test_a_secret_with_a_slash_is_redacted_too():
+    assert redacted("s3://key:se/cr+et@graphs/a.csv?region=x") == "s3://graphs/a.csv"

@@ -1,0 +1,229 @@
+import ast
+import uuid
+from dataclasses import replace
+from itertools import combinations, pairwise, permutations
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pyarrow as pa
+import pytest
+
+import graphline.connectors.verify as package
+from graphline.algorithm import Result, embed
+from graphline.connectors import read_result, write_result
+from graphline.connectors.verify import Violation, verify
+from graphline.connectors.verify.orders import has_order
+from graphline.connectors.verify.searches import within
+
+# A claw 0; 1, 2, 3 with a tail 3-4, and a triangle. At distortion 2 only the claw needs an outlier.
+GRAPH = nx.Graph([(0, 1), (0, 2), (0, 3), (3, 4), (5, 6), (6, 7), (5, 7)])
+NODES = {
+    "node": [1, 0, 3, 4, 5, 6, 7, 2],
+    "outlier": [False] * 7 + [True],
+    "reason": [None] * 7 + ["branch"],
+    "coordinate": [0, 1, 2, 3, 10, 11, 12, None],
+    "rank": [0, 1, 2, 3, 4, 5, 6, None],
+    "segment": [0, 0, 0, 0, 1, 1, 1, None],
+}
+SUMMARY = {
+    **{"format": 1, "status": "met", "method": "refined", "nodes": 8, "edges": 7, "target_distortion": 2},
+    **{
+        "max_outliers": None,
+        "distortion": 2,
+        "outliers": 1,
+        "segments": 2,
+        "lower_bound": 1,
+        "optimal": True,
+    },
+}
+REFUSAL = {"distortion": None, "outliers": None, "segments": None, "optimal": False}
+CLAW = {"kind": "exhaustive", "nodes": [0, 1, 2, 3]}
+RESULT = Result(pa.table(NODES), SUMMARY, {"distortion": 2, "obstructions": [CLAW]})
+
+
+def edges_of(graph):
+    return pa.table(list(zip(*graph.edges, strict=True)), ["source", "target"])
+
+
+def check(summary=None, **columns):
+    return verify(
+        edges_of(GRAPH), replace(RESULT, _nodes=pa.table(NODES | columns), summary=SUMMARY | (summary or {}))
+    )
+
+
+def prove(graph, distortion, obstructions, bound=1):
+    """Verify a refusal that rests on these obstructions alone."""
+    summary = SUMMARY | REFUSAL | {"status": "infeasible", "nodes": len(graph), "edges": graph.size()}
+    summary |= {"target_distortion": distortion, "max_outliers": bound - 1, "lower_bound": bound}
+    certificate = {"distortion": distortion, "obstructions": obstructions}
+    return verify(edges_of(graph), Result(pa.table(NODES)[:0], summary, certificate))
+
+
+def test_a_true_result_is_confirmed():
+    assert check() == "Verified (met): distortion 2, outliers 1, segments 2, lower bound 1, which is optimal."
+    assert "(relaxed)" in check({"status": "relaxed", "max_outliers": 0, "lower_bound": 0, "optimal": False})
+    assert "other numbers of loops" in check({"dropped_loops": 3})
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        *(
+            ({key: 9}, f"gives {key} as 9")
+            for key in ("nodes", "edges", "distortion", "outliers", "segments")
+        ),
+        ({"lower_bound": 2}, "certificate proves 1"),
+        ({"lower_bound": "1"}, "lower_bound is not a number"),
+        ({"lower_bound": 0}, "optimal should be False"),
+        ({"status": "fine"}, "no status"),
+        ({"status": "relaxed"}, "figures make it met"),
+        ({"status": "infeasible", "max_outliers": 1}, "status is infeasible, with"),
+        ({"status": "infeasible", "max_outliers": 0}, "nodes were written"),
+        ({"max_outliers": 0, "lower_bound": 0}, "figures make it relaxed"),
+        ({"method": "magic"}, "no method"),
+        ({"target_distortion": 1}, "over the target"),
+        ({"target_distortion": 1, "method": "paper"}, "figures make it relaxed"),
+        ({"target_distortion": 3}, "proves nothing about 3"),
+    ],
+)
+def test_a_false_summary_is_caught(change, message):
+    with pytest.raises(Violation, match=message):
+        check(change)
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"node": [1, 0, 3, 4, 5, 6, 7, 99]}, "node 99, which they lack"),
+        ({"node": [1, 0, 3, 4, 5, 6, 7, 7]}, "node 2 has 0 rows"),
+        ({"node": pa.array(NODES["node"], pa.int32())}, "type int32"),
+        ({"node": [0, 1, 3, 4, 5, 6, 7, 2]}, "1 and 3 are nearer on the line"),
+        ({"node": [1, 0, 3, 5, 4, 6, 7, 2]}, "interleave"),
+        ({"outlier": [True, *NODES["outlier"][1:]]}, "outlier 1 has no reason"),
+        ({"outlier": [None, *NODES["outlier"][1:]]}, "true or false"),
+        ({"reason": ["branch"] * 8}, "inlier 1 has a reason"),
+        ({"coordinate": [0, 1, 2, 3, 10, 11, 12, 20]}, "outlier 2 has a coordinate"),
+        ({"coordinate": [0, 1, 2, 3, 3, 4, 5, None]}, "share a coordinate"),
+        ({"coordinate": [0, 1, 2, 7, 10, 11, 12, None]}, "distortion as 2, but it is 5"),
+        ({"coordinate": [0, 1, 2, 3.5, 10, 11, 12, None]}, "not of integers"),
+        ({"coordinate": [-(2**63), 1, 2, 3, 10, 11, 12, None]}, "out of range"),
+        ({"rank": [1, 0, 2, 3, 4, 5, 6, None]}, "rank 1, not 0"),
+        ({"segment": [0] * 7 + [None]}, "segment column"),
+    ],
+)
+def test_a_false_table_is_caught(columns, message):
+    with pytest.raises(Violation, match=message):
+        check(**columns)
+
+
+def test_only_the_papers_method_may_refuse_without_proof():
+    summary = SUMMARY | REFUSAL | {"status": "rejected", "max_outliers": 1}
+    result = replace(RESULT, _nodes=pa.table(NODES)[:0], summary=summary)
+    with pytest.raises(Violation, match="only the paper's method"):
+        verify(edges_of(GRAPH), result)
+    assert "no certificate" in verify(edges_of(GRAPH), replace(result, summary=summary | {"method": "paper"}))
+
+
+RING = {"kind": "triple", "paths": [[0, 1, 2, 3], [3, 4, 5, 6], [6, 7, 8, 0]]}
+
+
+@pytest.mark.parametrize(
+    ("graph", "obstruction", "largest", "message"),
+    [
+        (nx.complete_graph(5), {"kind": "dense", "nodes": [0, 1, 2, 3, 4, 4]}, 3, "not too dense"),
+        (nx.star_graph(7), {"kind": "dense", "nodes": list(range(8)), "center": 0}, 3, "not too dense"),
+        (nx.star_graph(7), {"kind": "dense", "nodes": list(range(8)), "center": 1}, 1, "not too dense"),
+        (nx.cycle_graph(9), RING, 6, "too near the third end"),
+        (nx.cycle_graph(6), {"kind": "exhaustive", "nodes": list(range(6))}, 4, "has an order"),
+        (nx.petersen_graph(), {"kind": "exhaustive", "nodes": list(range(10))}, 7, "has an order"),
+    ],
+)
+def test_an_obstruction_holds_up_to_its_distortion_and_no_further(graph, obstruction, largest, message):
+    assert prove(graph, largest, [obstruction]).startswith("Verified (infeasible)")
+    with pytest.raises(Violation, match=f"obstruction 1 .*{message}"):
+        prove(graph, largest + 1, [obstruction])
+
+
+@pytest.mark.parametrize(
+    ("obstruction", "message"),
+    [
+        ({"kind": "magic", "nodes": [0]}, "no known kind"),
+        ([0, 1], "no known kind"),
+        ({"kind": "dense"}, "lacks a list"),
+        ({"kind": "dense", "nodes": [0]}, "not too dense"),
+        ({"kind": "dense", "nodes": [0, 2, 4, 6, 8]}, "not too dense"),
+        ({"kind": "dense", "nodes": [0, 99]}, "not in the graph"),
+        ({"kind": "dense", "nodes": [0, "1", [2]]}, "not in the graph"),
+        ({"kind": "dense", "nodes": [0, 1], "center": 99}, "center that is not"),
+        ({"kind": "dense", "nodes": [0, 1], "center": 2}, "does not hold its center"),
+        ({"kind": "exhaustive", "nodes": [0, 2]}, "not connected"),
+        ({"kind": "exhaustive", "nodes": list(range(11))}, "over 10 nodes"),
+        ({"kind": "triple", "paths": RING["paths"][:2]}, "three paths"),
+        ({"kind": "triple", "paths": [[0], [0], [0]]}, "equal ends"),
+        ({"kind": "triple", "paths": [[0, 1, 2], *RING["paths"][1:]]}, "do not run"),
+        ({"kind": "triple", "paths": [[0, 3], *RING["paths"][1:]]}, "edge that is not"),
+        *((RING | {"weight": weight}, "weight") for weight in (-1, "1", float("nan"), float("inf"))),
+    ],
+)
+def test_a_false_obstruction_is_caught_and_numbered(obstruction, message):
+    with pytest.raises(Violation, match=f"obstruction 2 .*{message}"):
+        prove(nx.Graph([*nx.cycle_graph(9).edges, (8, 9), (9, 10)]), 1, [RING, obstruction])
+
+
+@pytest.mark.parametrize(("weight", "bound"), [(1, 2), (1 / 6, 2), (0.1, 1), (50, 2)])
+def test_overlapping_obstructions_share_their_nodes(weight, bound):
+    triangles = [
+        {"kind": "dense", "nodes": list(nodes), "weight": weight} for nodes in combinations(range(5), 3)
+    ]
+    assert prove(nx.complete_graph(5), 1, triangles, bound)
+    with pytest.raises(Violation, match=f"proves {bound}"):
+        prove(nx.complete_graph(5), 1, triangles, bound + 1)
+
+
+def test_the_search_of_orders_agrees_with_brute_force():
+    for graph in filter(nx.is_connected, nx.graph_atlas_g()[2:209:2]):
+        apart = nx.floyd_warshall_numpy(graph).astype(np.uint8)
+        least = len(graph) ** 2
+        for order in permutations(graph):
+            x = dict(
+                zip(
+                    order,
+                    np.cumsum([0, *(int(apart[step]) for step in pairwise(order))]).tolist(),
+                    strict=True,
+                )
+            )
+            least = min(least, max(abs(x[u] - x[v]) for u, v in graph.edges))
+        assert has_order(apart.tobytes(), least)
+        assert not has_order(apart.tobytes(), least - 1)
+
+
+def test_the_search_from_both_ends_agrees_with_networkx():
+    graph = nx.gnm_random_graph(40, 45, seed=1)
+    u, v = np.array(list(permutations(graph, 2))).T.copy()
+    apart = nx.floyd_warshall_numpy(graph)[u, v]
+    for hops in range(1, 9):
+        assert (within(nx.to_scipy_sparse_array(graph), u, v, np.full(len(u), hops)) == (apart <= hops)).all()
+
+
+@pytest.mark.parametrize("name", [int, str, lambda i: bytes([i]), lambda i: uuid.UUID(int=i)])
+@pytest.mark.parametrize("limits", [(2, None), (1, 0)])
+def test_what_the_solver_writes_is_confirmed(tmp_path, name, limits):
+    edges = edges_of(nx.relabel_nodes(nx.lollipop_graph(8, 20), name))
+    write_result(embed(edges, *limits, method="paper"), tmp_path / "out")
+    result = read_result(tmp_path / "out")
+    assert result.certificate["obstructions"]
+    assert verify(edges, result).startswith(f"Verified ({result.status})")
+
+
+def test_nodes_without_edges_count():
+    edges, nodes = edges_of(nx.path_graph(2))[:0], pa.array([7])
+    assert "segments 0" in verify(edges, embed(edges, 1))
+    assert "segments 1" in verify(edges, embed(nx.empty_graph([7]), 1), nodes)
+
+
+def test_nothing_of_the_solver_is_imported():
+    trees = [ast.parse(path.read_text()) for path in Path(package.__file__).parent.glob("*.py")]
+    imports = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    ours = [node for node in imports if node.level > 1 or node.module.startswith("graphline")]
+    assert {alias.name for node in ours for alias in node.names} == {"GraphlineError", "Result"}
