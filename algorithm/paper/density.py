@@ -10,91 +10,81 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import Graph, Longs, Mask, Nodes, induced, nodes_where
-from ..jit import kernel
-from ..proof.obstructions import DENSE, Obstructions, combine
+from ..graph import Graph, Longs, Mask, Nodes, induced_with
+from ..jit import inner_kernel, kernel
 from ..traversal import Components, components
 from .fronts import centers_in_doubt
 from .preorder import preorder
 
-# Small balls are packed first, because more of them fit.
-PACKING_RADII = (1, 2, 8, 64, 512, 2**31)
-# How many visits a piece is allowed before `fronts` is asked to help.
-VISITS_PER_NODE, FREE_VISITS = 100, 1_000_000
+# A piece may take this many visits for each node, times c + 2, before it counts as having no room to spare.
+VISITS_PER_NODE, FREE_VISITS = 20, 30_000
 UNLIMITED = 2**62
 
 
 class Balls(NamedTuple):
-    """Ball i takes the next `sizes[i]` entries of `nodes`, its centre first."""
+    """Disjoint dense balls, cut down to 2cR + 2 nodes. Ball i is the next `sizes[i]` nodes, centre first."""
 
     nodes: Nodes
     sizes: Longs
 
+    @classmethod
+    def none(cls) -> "Balls":
+        return cls(np.empty(0, np.int32), np.empty(0, np.int64))
 
-def dense_pieces(graph: Graph, pieces: Components, distortion: int) -> Mask:
-    """For each component of the graph, whether its local density is over `distortion`."""
-    piece = pieces.labels(graph.size)
-    dense = np.zeros(len(pieces.sizes), np.bool_)
-    dense[piece[graph.degrees > 2 * distortion]] = True
-    radii = np.where(dense, 0, _widest_radii(pieces, distortion))
-    dense[piece[_dense_balls(graph, pieces, distortion, radii, most=1).nodes]] = True
-    return dense
+    def renamed(self, names: Nodes) -> "Balls":
+        return Balls(names[self.nodes], self.sizes)
+
+    def joined(self, others: "Balls") -> "Balls":
+        """These balls, and those of `others` that share no node with them."""
+        shared = np.isin(others.nodes, self.nodes, kind="table")
+        clear = ~np.logical_or.reduceat(shared, np.cumsum(others.sizes) - others.sizes)
+        nodes = others.nodes[np.repeat(clear, others.sizes)]
+        return Balls(np.append(self.nodes, nodes), np.append(self.sizes, others.sizes[clear]))
 
 
-def pack_dense_balls(graph: Graph, *, distortion: int) -> Obstructions:
-    """Disjoint dense balls, so many that no dense ball is left. Each needs an outlier of its own."""
-    names, packed = np.arange(graph.size, dtype=np.int32), []
+def many_balls(graph: Graph, c: int, radius: int) -> Balls:
+    """As many dense balls of at most `radius` as a greedy search finds in linear time."""
     pieces = components(graph)
-    for radius in PACKING_RADII:
-        widest = _widest_radii(pieces, distortion)
-        balls = _dense_balls(graph, pieces, distortion, np.minimum(widest, radius), most=UNLIMITED)
-        if count := len(balls.sizes):
-            sizes = np.pad(balls.sizes[:, None], ((0, 0), (0, 2)))
-            packed.append(
-                Obstructions(np.full(count, DENSE, np.int8), np.ones(count), sizes, names[balls.nodes])
-            )
-            rest = _all_but(graph.size, balls.nodes)
-            graph, names = induced(graph, rest), names[rest]
-            pieces = components(graph)
-        if radius >= widest.max(initial=0):
-            break
-    return combine(packed)
+    radii, taken = np.minimum(_widest_radii(graph, pieces, c), radius), np.zeros(graph.size, np.bool_)
+    return _search(graph, _walk(graph, pieces), taken, c, radii, UNLIMITED, _allowance(pieces, c))[0]
 
 
-def _widest_radii(pieces: Components, c: int) -> Longs:
-    """Beyond these radii, the pieces have too few nodes to fill a dense ball."""
-    return np.maximum(pieces.sizes - 2, 0) // (2 * c)
-
-
-def _all_but(size: int, nodes: Nodes) -> Nodes:
-    return nodes_where(np.bincount(nodes, minlength=size) == 0)
-
-
-def _dense_balls(graph: Graph, pieces: Components, c: int, radii: Longs, most: int) -> Balls:
-    """Disjoint dense balls, within each piece's radius, until it has `most` or no more fit."""
-    walk = Components(preorder(graph, pieces.nodes[pieces.starts[:-1]]), pieces.starts)
-    taken = np.zeros(graph.size, np.bool_)
-    balls, unfinished = _search(
-        graph, walk, taken, c, radii, most, VISITS_PER_NODE * pieces.sizes + FREE_VISITS
-    )
+def one_ball_each(graph: Graph, pieces: Components, c: int) -> Balls:
+    """A dense ball from each of the graph's components whose local density is over c."""
+    radii = _widest_radii(graph, pieces, c)
+    walk, taken = _walk(graph, pieces), np.zeros(graph.size, np.bool_)
+    balls, unfinished = _search(graph, walk, taken, c, radii, 1, _allowance(pieces, c))
     if not unfinished.any():
         return balls
-    doubtful = np.zeros(graph.size, np.bool_)
+    doubtful, scratch = np.zeros(graph.size, np.bool_), np.full(graph.size, -1, np.int32)
     for i in np.flatnonzero(unfinished):
-        rest = walk.nodes[walk.starts[i] : walk.starts[i + 1]]
-        rest = rest[~taken[rest]]
-        doubtful[rest[centers_in_doubt(induced(graph, rest), c)]] = True
-    doubtful = doubtful[walk.nodes]
+        first, stop = walk.starts[i : i + 2]
+        doubtful[first + centers_in_doubt(induced_with(graph, walk.nodes[first:stop], scratch), c)] = True
     walk = Components(walk.nodes[doubtful], np.append(0, np.cumsum(doubtful))[walk.starts])
-    more, _ = _search(graph, walk, taken, c, radii, most, np.full(len(radii), UNLIMITED))
-    return Balls(np.append(balls.nodes, more.nodes), np.append(balls.sizes, more.sizes))
+    more, _ = _search(graph, walk, taken, c, radii, 1, np.full(len(radii), UNLIMITED))
+    return balls.joined(more)
+
+
+def _widest_radii(graph: Graph, pieces: Components, c: int) -> Longs:
+    """No dense ball is wider: the piece has too few nodes to fill it, or is a mere path or cycle."""
+    branching = np.logical_or.reduceat(graph.degrees[pieces.nodes] > 2, pieces.starts[:-1])
+    return np.where(branching, (pieces.sizes - 2) // (2 * c), 0)
+
+
+def _walk(graph: Graph, pieces: Components) -> Components:
+    """The pieces in an order whose every range is a compact group."""
+    return Components(preorder(graph, pieces.nodes[pieces.starts[:-1]]), pieces.starts)
+
+
+def _allowance(pieces: Components, c: int) -> Longs:
+    return VISITS_PER_NODE * np.minimum(c + 2, pieces.sizes) * pieces.sizes + FREE_VISITS
 
 
 @kernel
 def _search(
     graph: Graph, centers: Components, taken: Mask, c: int, radii: Longs, most: int, allowance: Longs
 ) -> tuple[Balls, Mask]:
-    """Halve each piece's centres. Returns the balls, now `taken`, and which pieces ran out of visits."""
+    """Up to `most` balls from each piece, which become `taken`, and which pieces ran out of visits."""
     size = len(taken)
     nodes, sizes = np.empty(size, np.int32), np.empty(size // 4, np.int64)
     seen, queue = np.zeros(size, np.int64), np.empty(size, np.int32)
@@ -132,7 +122,7 @@ def _search(
     return Balls(nodes[:filled], sizes[:count]), unfinished
 
 
-@kernel
+@inner_kernel
 def _grow(
     graph: Graph, group: Nodes, taken: Mask, c: int, radius: int, seen: Longs, stamp: int, queue: Nodes
 ) -> tuple[int, int]:

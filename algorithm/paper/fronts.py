@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph import Graph, Longs, Mask, Nodes
-from ..jit import kernel
+from ..jit import inner_kernel, kernel
 
-# A search parts in two once it is wider than the graph. Each radius is tried on a sample first.
-RADII, SAMPLE = (4, 8, 16, 32, 64, 128, 256), 32
+SAMPLE = 16
 FRONTS_PER_NODE = 4
 # The excess of a front that was not followed to its end: more than any ball has room for.
 ENDLESS = 2**61
@@ -34,10 +33,13 @@ def centers_in_doubt(graph: Graph, c: int) -> Nodes:
     """Nodes, in ascending order, among which are the centres of all dense balls."""
     centers = np.arange(graph.size, dtype=np.int32)
     salt = np.random.default_rng(0).integers(-(2**63), 2**63, graph.size)
-    for radius in RADII:
-        sample = centers[:: len(centers) // SAMPLE + 1].copy()
-        if len(centers) > SAMPLE and _cleared(graph, sample, c, radius, salt).mean() > 0.5:
+    # A search parts in two once it is wider than the graph, which is about c nodes wide if this is to help.
+    radius = 4
+    while radius <= 8 * c and len(centers) > SAMPLE:
+        sample = centers[:: len(centers) // SAMPLE].copy()
+        if _cleared(graph, sample, c, radius, salt).mean() > 0.5:
             centers = centers[~_cleared(graph, centers, c, radius, salt)]
+        radius *= 2
     return centers
 
 
@@ -71,7 +73,7 @@ def _cleared(graph: Graph, centers: Nodes, c: int, radius: int, salt: Longs) -> 
     return cleared
 
 
-@kernel
+@inner_kernel
 def _ball(graph: Graph, center: int, c: int, radius: int, depth: Nodes, ball: Nodes) -> tuple[int, bool]:
     """Fill `ball` and `depth`. Returns how many nodes were reached, and False if it stopped for density."""
     depth[center], ball[0] = 0, center
@@ -89,7 +91,7 @@ def _ball(graph: Graph, center: int, c: int, radius: int, depth: Nodes, ball: No
     return tail, True
 
 
-@kernel
+@inner_kernel
 def _join_shell(graph: Graph, start: int, inner: int, depth: Nodes, joined: Mask, stack: Nodes) -> None:
     """Mark what `start` reaches within the ball without coming nearer to its centre than `inner`."""
     joined[start], stack[0], height = True, start, 1
@@ -134,7 +136,7 @@ def _excess(graph: Graph, wave: Nodes, behind: int, total: int, c: int, fronts: 
     return onward
 
 
-@kernel
+@inner_kernel
 def _advance(graph: Graph, wave: Nodes, behind: int, total: int, inside: Mask) -> int:
     """Append the front's new neighbours to `wave`, and return its length. `inside` is left all False."""
     stop = total

@@ -9,9 +9,9 @@ from ..proof.obstructions import Obstructions, combine, lower_bound
 from ..request import Answer, Request
 from ..stages import Runner
 from ..voronoi import minor
+from .balls import pack_dense_balls
 from .cells import partition_into_cells
 from .cycles import break_cycles
-from .density import pack_dense_balls
 from .forest import hang_cells
 from .line import arrange_cells, embed_forest
 from .sparsify import sparsify
@@ -23,16 +23,18 @@ def solve_paper(graph: Graph, request: Request, runner: Runner) -> Answer:
     """Embed the graph, or refuse if no k outliers can bring its distortion down to c."""
     c, k = request.distortion, request.max_outliers
     assert c is not None, "Request.checked demands a distortion for this method"
-    details = {"largest_separator": None, "separator_bound": None if k is None else c + k}
+    sparse = runner.run(sparsify, graph, distortion=c, seed=request.seed)
 
     def answer(placement: Placement | None, proof: Obstructions, *warnings: str) -> Answer:
+        details = {
+            "largest_separator": sparse.largest_separator,
+            "separator_bound": None if k is None else c + k,
+        }
         return Answer(placement, c, proof, list(warnings), details)
 
-    balls = runner.run(pack_dense_balls, graph, distortion=c)
+    balls = runner.run(pack_dense_balls, graph, sparse, distortion=c)
     if k is not None and lower_bound(balls) > k:
         return answer(None, balls)
-    sparse = runner.run(sparsify, graph, distortion=c, seed=request.seed)
-    details["largest_separator"] = sparse.largest_separator
 
     # The Repairing Lemma: if the input has a (k, c)-embedding, what is left has a (k', c')-embedding.
     c_prime = 4 * c**3 + c

@@ -10,21 +10,25 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ..graph import Graph, Mask, induced_with
-from ..traversal import Components
+from ..traversal import Components, breadth_first, components
 
 # On fewer nodes, a call to METIS costs more than it gains.
 SMALLEST_FOR_METIS = 100
 METIS_IMBALANCE = 300  # the larger half may be this many thousandths over an even share
 
 
-def balanced_separators(graph: Graph, pieces: Components, *, small_enough: int, seed: int) -> Mask:
-    """Nodes whose removal leaves no part of any piece with more than 3/4 of the piece's nodes.
+def balanced_separators(graph: Graph, *, small_enough: int, seed: int) -> Mask:
+    """Nodes whose removal leaves no part of any component with more than 3/4 of its nodes.
 
-    `pieces` are the graph's components, of two nodes or more. Each is cut across its breadth-first
-    order; where that takes more than `small_enough` nodes METIS has a try, and the smaller cut wins.
+    Each component, which must have an edge, is cut across a breadth-first order from a far node. Where
+    that takes more than `small_enough` nodes METIS has a try, and the smaller cut wins.
     """
+    pieces = components(graph)
     piece = pieces.labels(graph.size)
-    half = _narrowest_prefixes(graph, pieces)
+    sweep = breadth_first(graph, pieces.nodes[pieces.starts[1:] - 1]).order
+    half = _narrowest_prefixes(
+        graph, Components(sweep[np.argsort(piece[sweep], kind="stable")], pieces.starts)
+    )
     swept = _cover_of_cut(graph, half)
     widths = np.bincount(piece[swept], minlength=len(pieces.sizes))
     wide = np.flatnonzero((widths > small_enough) & (pieces.sizes >= SMALLEST_FOR_METIS))
@@ -32,7 +36,7 @@ def balanced_separators(graph: Graph, pieces: Components, *, small_enough: int, 
         return swept
     scratch = np.full(graph.size, -1, np.int32)
     for i in wide:
-        nodes = pieces.nodes[pieces.starts[i] : pieces.starts[i + 1]]
+        nodes = np.sort(pieces.nodes[pieces.starts[i] : pieces.starts[i + 1]])
         bisection = _metis_half(induced_with(graph, nodes, scratch), seed)
         if len(nodes) <= 4 * np.count_nonzero(bisection) <= 3 * len(nodes):
             half[nodes] = bisection
@@ -69,9 +73,9 @@ def _cover_of_cut(graph: Graph, half: Mask) -> Mask:
 
     An expander's cut has too many nodes to be found one augmenting path at a time, hence Dinic's method.
     """
-    tails, heads = graph.arcs()
-    crossing = half[tails] & ~half[heads]
-    nodes, ends = np.unique(np.append(tails[crossing], heads[crossing]), return_inverse=True)
+    crossing = np.flatnonzero(np.repeat(half, graph.degrees) & ~half[graph.indices])
+    tails = np.searchsorted(graph.indptr, crossing, side="right") - 1
+    nodes, ends = np.unique(np.append(tails, graph.indices[crossing]), return_inverse=True)
     inner, outer = np.flatnonzero(half[nodes]), np.flatnonzero(~half[nodes])
     source, sink = len(nodes), len(nodes) + 1
     across = ends.reshape(2, -1)

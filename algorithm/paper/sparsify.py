@@ -6,15 +6,17 @@ import numpy as np
 
 from ..graph import Graph, Mask, induced, nodes_where
 from ..traversal import components
-from .density import dense_pieces
+from .density import Balls, one_ball_each
+from .preorder import preorder
 from .separators import balanced_separators
 
 
 class Sparsified(NamedTuple):
-    """The nodes that are left, and the most that were cut from one piece at once."""
+    """The nodes that are left, the most cut from one piece at once, and dense balls that called for a cut."""
 
     alive: Mask
     largest_separator: int
+    witnesses: Balls
 
     @property
     def removed(self) -> int:
@@ -27,20 +29,21 @@ def sparsify(graph: Graph, *, distortion: int, seed: int) -> Sparsified:
     The paper's recursion runs here a level at a time, on all pieces together, for at most log(n) / log(4/3)
     levels. `graph` shrinks to what is still undecided, and `names` holds its nodes' first numbers.
     """
-    alive, largest = np.ones(graph.size, np.bool_), 0
-    names = np.arange(graph.size, dtype=np.int32)
+    alive, largest, witnesses = np.ones(graph.size, np.bool_), 0, Balls.none()
+    # A depth-first numbering keeps each strand of a tangle together in memory.
+    pieces = components(graph)
+    names = preorder(graph, pieces.nodes[pieces.starts[:-1]])
+    graph = induced(graph, names)
     while True:
         pieces = components(graph)
-        dense = np.repeat(dense_pieces(graph, pieces, distortion), pieces.sizes)
-        if not dense.any():
-            return Sparsified(alive, largest)
-        # Numbered backwards, each piece is next searched from a far end, which makes its layers narrow.
-        chosen = pieces.nodes[dense][::-1].copy()
-        graph, names = induced(graph, chosen), names[chosen]
-        pieces = components(graph)
+        balls = one_ball_each(graph, pieces, distortion)
+        if not len(balls.sizes):
+            return Sparsified(alive, largest, witnesses)
+        witnesses = balls.renamed(names).joined(witnesses)
+        piece = pieces.labels(graph.size)
+        dense = nodes_where(np.isin(piece, piece[balls.nodes], kind="table"))
         # A dense piece holds an outlier, so the paper's analysis allows it at least c + 1 nodes.
-        cut = balanced_separators(graph, pieces, small_enough=distortion + 1, seed=seed)
-        largest = max(largest, int(np.bincount(pieces.labels(graph.size)[cut]).max()))
-        alive[names[cut]] = False
-        rest = nodes_where(~cut)
-        graph, names = induced(graph, rest), names[rest]
+        cut = balanced_separators(induced(graph, dense), small_enough=distortion + 1, seed=seed)
+        largest = max(largest, int(np.bincount(piece[dense[cut]]).max()))
+        alive[names[dense[cut]]] = False
+        graph, names = induced(graph, dense[~cut]), names[dense[~cut]]

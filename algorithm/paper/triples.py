@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph import Graph, Longs, Nodes, induced, nodes_where
-from ..jit import kernel
+from ..jit import inner_kernel, kernel
 from ..proof.obstructions import TRIPLE, Obstructions, collect
 from ..traversal import components
 from ..voronoi import Cells
@@ -77,7 +77,7 @@ def _route(graph: Graph, owner: Nodes, ends: Nodes, clearance: int) -> tuple[Nod
             start, end, third = ends[shape, side], ends[shape, (side + 1) % 3], ends[shape, (side + 2) % 3]
             # The ball around the third end counts as seen, so the search from `end` goes round it.
             stamp += 1
-            _spread(graph, third, clearance, owner, np.int64(-1), seen, stamp, queue, parent)
+            _spread(graph, third, clearance, owner, -1, seen, stamp, queue, parent)
             if seen[start] == stamp or seen[end] == stamp or owner[end] != shape:
                 break
             _spread(graph, end, size, owner, shape, seen, stamp, queue, parent)
@@ -95,7 +95,7 @@ def _route(graph: Graph, owner: Nodes, ends: Nodes, clearance: int) -> tuple[Nod
     return nodes[:filled], sizes[:count]
 
 
-@kernel
+@inner_kernel
 def _spread(
     graph: Graph,
     source: int,
