@@ -18,30 +18,35 @@ from graphline.algorithm import Result
 from . import report
 from .job import Rows
 from .progress import Progress, tracking
+from .report.wording import headline
 
 UPDATE_SECONDS = 2.0
+
+_CAPTION = "The edges against the order, before and after the outliers are removed."
 
 logger = logging.getLogger("graphline")
 
 
-def publish_summary(result: Result) -> None:
+def publish_summary(result: Result, picture: bytes) -> None:
+    heading, _, rest = report.summary_markdown(result).partition("\n")
     with _dispensable():
-        artifacts.create_markdown_artifact(report.summary_markdown(result), key="graphline-summary")
+        artifacts.create_markdown_artifact(
+            f"{heading}\n\n{_inline(picture)}\n{rest}", "graphline-summary", f"{headline(result.summary)}."
+        )
 
 
 def publish_illustration(result: Result, picture: bytes, outliers: Rows) -> None:
     with _dispensable():
-        artifacts.create_image_artifact(
-            f"data:image/png;base64,{base64.b64encode(picture).decode()}",
-            key="graphline-picture",
-            description="The edges against the order, before and after the outliers are removed.",
-        )
+        artifacts.create_markdown_artifact(_inline(picture), "graphline-picture", _CAPTION)
         if outliers:
-            artifacts.create_table_artifact(
-                outliers,
-                key="graphline-outliers",
-                description=f"{len(outliers):,} of the {result.summary['outliers']:,} outliers.",
-            )
+            total = result.summary["outliers"]
+            shown = "Every outlier" if len(outliers) == total else f"{len(outliers):,} of {total:,} outliers"
+            artifacts.create_table_artifact(outliers, "graphline-outliers", f"{shown}, with the reason.")
+
+
+def _inline(picture: bytes) -> str:
+    """As Markdown, because an image artifact prints its whole data URI across the page."""
+    return f"![{_CAPTION}](data:image/png;base64,{base64.b64encode(picture).decode()})"
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from prefect.settings import get_current_settings
 
 from graphline.algorithm.errors import GraphlineError, InputError
 from graphline.algorithm.graph import Graph
+from graphline.algorithm.request import Method
 from graphline.algorithm.traversal import components
 
 from .cache.store import Cache
@@ -63,10 +64,13 @@ class DaskRunner(TaskRunner):
         self._room: int = min(worker["room"] for worker in workers)
         self._keys: dict[str, str] = {}  # from the digest of a value to where the cache has it
 
-    def require_fit(self, graph: Graph) -> None:
-        nodes, edges = _largest_component(graph)
-        mend = "A component cannot be split: give the workers more memory."
-        require_fit("The largest component", nodes, edges, self._room, "the smallest Dask worker has", mend)
+    def require_fit(self, graph: Graph, method: Method) -> None:
+        if method == "paper":
+            what, size = "The graph, which the paper's method takes whole,", (graph.size, graph.edge_count)
+        else:
+            what, size = "The largest component", _largest_component(graph)
+        mend = "It cannot be split: give the workers more memory."
+        require_fit(what, *size, self._room, "the smallest Dask worker has", mend)
 
     def _obtain(self, call: StageCall, taken: Step) -> Any:
         graphs = [value for value in call.inputs if isinstance(value, Graph)]

@@ -49,20 +49,21 @@ class _DiscreetFlow(Flow[..., Any]):
 def embed_graph(
     source: FileSource | Neo4jSource,
     options: Options = Options(),  # noqa: B008 (frozen, and the run form shows it)
-    out: Location | None = None,
-    write_to: Neo4jTarget | None = None,
+    *,
     credentials: Neo4jCredentials | None = None,
-    dask_scheduler: Location | None = None,
+    out: Location = "",
+    write_to: Neo4jTarget | None = None,
+    dask_scheduler: Location = "",
 ) -> Any:
     """Find the few nodes that tangle a graph, lay the others on a line, and write down where each belongs.
 
     Args:
         source: Where the graph is: in files, or in Neo4j.
         options: How tight the line must be, and how many nodes may be removed for it.
+        credentials: The Neo4j login. Without it, the worker's NEO4J_USERNAME and NEO4J_PASSWORD are used.
         out: The absolute path of a folder for the results and their report. A file source that has
             nowhere else to write gets one in the user's data folder.
         write_to: For a file source: the Neo4j nodes that get the results as properties.
-        credentials: The Neo4j login. Without it, the worker's NEO4J_USERNAME and NEO4J_PASSWORD are used.
         dask_scheduler: Run the stages on the workers of this Dask scheduler, such as tcp://scheduler:8786.
 
     Returns:
@@ -73,13 +74,13 @@ def embed_graph(
     with artifacts.showing_progress(), _runner(dask_scheduler) as runner:
         as_task("check", job.check_destinations)
         labelled = as_task("read", job.read)
-        runner.require_fit(labelled.graph)
+        runner.require_fit(labelled.graph, job.request.method)
         result = solve(labelled, job.request, job.start, runner)
         picture, outliers = _illustration(runner, labelled.graph, result)
         del labelled
         artifacts.publish_illustration(result, picture, outliers)
         outcome = as_task("write", lambda: job.write(result, picture, outliers))
-        artifacts.publish_summary(replace(result, summary=outcome))
+        artifacts.publish_summary(replace(result, summary=outcome), picture)
     for warning in outcome["warnings"]:
         get_run_logger().warning(warning)
     where = [outcome["neo4j"], outcome["folder"] and f"The results are in {outcome['folder']}"]
@@ -91,7 +92,7 @@ def embed_graph(
 
 
 @contextmanager
-def _runner(dask_scheduler: str | None) -> Iterator[TaskRunner]:
+def _runner(dask_scheduler: str) -> Iterator[TaskRunner]:
     cache = Cache.from_environment()
     try:
         if dask_scheduler:

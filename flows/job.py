@@ -50,17 +50,21 @@ class Job:
     ) -> "Job":
         """Refuses all that can be refused without touching a file or a server."""
         request = Request.checked(options.distortion, options.max_outliers, options.method, options.seed)
+        if isinstance(source, Neo4jSource) and write_to:
+            raise InputError("A Neo4j source is also where its results go. Leave out write_to.")
+        file, database = (source, write_to) if isinstance(source, FileSource) else (None, source)
         if out and "://" not in out:
             out = str(Path(out).expanduser().absolute())
-        if isinstance(source, Neo4jSource):
-            if write_to:
-                raise InputError("A Neo4j source is also where its results go. Leave out write_to.")
-            return cls(None, request, options.start, out, _neo4j_settings(source, login), source.dry_run)
-        if write_to:
-            return cls(
-                source, request, options.start, out, _neo4j_settings(write_to, login), write_to.dry_run
-            )
-        return cls(source, request, options.start, out or _lasting_folder(source.path), None, False)
+        elif file and not (out or database):
+            out = _lasting_folder(file.path)
+        return cls(
+            file,
+            request,
+            None if options.start == "" else options.start,
+            out or None,
+            _neo4j_settings(database, login) if database else None,
+            bool(database and database.dry_run),
+        )
 
     def check_destinations(self) -> None:
         """Find out now, not after an hour's work, that the results would have nowhere to go."""
@@ -110,10 +114,16 @@ class Job:
 
 
 def read_file(file: FileSource) -> pa.Table:
-    reader_options = file.model_dump(
-        exclude={"path", "source_column", "target_column"}, exclude_defaults=True
+    return read_edges(
+        file.path,
+        file.source_column or None,
+        file.target_column or None,
+        where=file.where or None,
+        delimiter=file.delimiter or None,
+        header=file.header,
+        encoding=file.encoding or None,
+        comment=file.comment,
     )
-    return read_edges(file.path, file.source_column, file.target_column, **reader_options)
 
 
 def illustrate(graph: Graph, result: Result) -> tuple[bytes, Rows]:
@@ -141,7 +151,11 @@ def selection_of(place: Neo4jSource | Neo4jTarget) -> "Selection":
     if isinstance(place, Neo4jTarget):
         return Selection(tuple(place.labels), key=place.key)
     return Selection(
-        tuple(place.labels), tuple(place.relationships), place.query, place.parameters, place.key
+        tuple(place.labels),
+        tuple(place.relationships),
+        place.query or None,
+        place.parameters,
+        place.key or None,
     )
 
 
@@ -151,5 +165,5 @@ def _neo4j_settings(
     from graphline.connectors.neo4j import Connection, Destination
 
     username, password = login or (None, None)
-    connection = Connection(place.uri, username, password, place.database)
+    connection = Connection(place.uri, username, password, place.database or None)
     return connection, Destination(selection_of(place), place.prefix, place.create_index)

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from http.client import HTTPConnection, HTTPException
@@ -48,11 +49,9 @@ def local_server(
     ):
         assert server.stdin
         assert server.stdout
-        ready = False
         try:
             bound = server.stdout.readline().strip()
-            ready = bound.isdigit() and _answers(int(bound))
-            if not ready:
+            if not (bound.isdigit() and _answers(int(bound))):
                 from graphline.algorithm.errors import GraphlineError
 
                 log.seek(0)
@@ -65,7 +64,7 @@ def local_server(
         finally:
             server.stdin.close()
             try:
-                server.wait(STOP_SECONDS if ready else 0)
+                server.wait(STOP_SECONDS)
             except subprocess.TimeoutExpired:
                 server.kill()
 
@@ -96,18 +95,31 @@ def _serve(port: int, full: bool) -> None:
     # By default any web page in the user's browser may call the API.
     os.environ.setdefault("PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS", f"http://{HOST}:{port}")
 
-    import uvicorn
-    from prefect.server.api.server import create_app
-
-    server = uvicorn.Server(uvicorn.Config(create_app(ephemeral=not full, final=True), log_level="error"))
+    server: uvicorn.Server | None = None
 
     def stop_with_parent() -> None:
         os.read(sys.stdin.fileno(), 1)
-        server.should_exit = True
-        threading.Event().wait(STOP_SECONDS)
+        if server:  # which may be migrating the database, so it is asked to stop before it is made to
+            server.should_exit = True
+            time.sleep(STOP_SECONDS)
         os._exit(1)
 
     threading.Thread(target=stop_with_parent, daemon=True).start()
+
+    import uvicorn
+    from filelock import FileLock
+    from prefect.server.api.server import create_app
+    from prefect.settings import get_current_settings
+
+    from .serve.busy_database import patient
+
+    class Server(uvicorn.Server):
+        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+            # Two servers that migrate one database at the same time trip over each other.
+            with FileLock(get_current_settings().home / "graphline-start.lock"):
+                await super().startup(sockets)
+
+    server = Server(uvicorn.Config(patient(create_app(ephemeral=not full, final=True)), log_level="error"))
     server.run([listener])
     os._exit(0 if server.started else 1)  # an orderly exit spends seconds freeing memory
 

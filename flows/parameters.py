@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from .uris import NO_SECRET_PATTERN, SECRET_IN_URI, holds_secret
 
@@ -13,14 +13,14 @@ def _without_secret(text: str) -> str:
     return text
 
 
+# Blank means "not given", because the run form hides the box of a text that may be None behind a tab.
+Text = Annotated[str, BeforeValidator(lambda text: "" if text is None else text)]
 Location = Annotated[
-    str,
-    Field(min_length=1, json_schema_extra={"pattern": NO_SECRET_PATTERN}),
-    AfterValidator(_without_secret),
+    Text, Field(json_schema_extra={"pattern": NO_SECRET_PATTERN}), AfterValidator(_without_secret)
 ]
 
 _Uri = Annotated[Location, Field(title="URI", description="The server, such as neo4j://localhost:7687.")]
-_Database = Annotated[str | None, Field(description="The database, if it is not the user's default one.")]
+_Database = Annotated[Text, Field(description="The database, if it is not the user's default one.")]
 _Prefix = Annotated[
     str, Field(description="Starts the name of each property written, as in line_outlier and line_rank.")
 ]
@@ -36,21 +36,17 @@ class FileSource(_Parameters):
     """An edge list with one row for each edge, as Parquet or text."""
 
     path: Location = Field(description="A file, folder, glob or object-store URI, as the worker sees it.")
-    source_column: str | None = Field(
-        default=None, description="The column with one end of each edge. Usual names are found without this."
+    source_column: Text = Field(
+        default="", description="The column with one end of each edge. Usual names are found without this."
     )
-    target_column: str | None = Field(default=None, description="The column with the other end.")
-    where: str | None = Field(
-        default=None, description="Use only some rows, as in: type = 'ROAD' and score >= 0.5"
-    )
-    delimiter: str | None = Field(
-        default=None, description="For text: what separates columns. Usually detected."
-    )
+    target_column: Text = Field(default="", description="The column with the other end.")
+    where: Text = Field(default="", description="Use only some rows, as in: type = 'ROAD' and score >= 0.5")
+    delimiter: Text = Field(default="", description="For text: what separates columns. Usually detected.")
     header: bool | None = Field(
         default=None, description="For text: whether the first row names the columns. Usually detected."
     )
-    encoding: str | None = Field(
-        default=None, description="For text: its encoding, such as cp1252. Usually detected."
+    encoding: Text = Field(
+        default="", description="For text: its encoding, such as cp1252. Usually detected."
     )
     comment: str | None = Field(
         default=None, description="For text: the characters that start a comment line. Usually detected."
@@ -61,15 +57,15 @@ class Neo4jSource(_Parameters):
     """Part of a Neo4j database. The results are written back to its nodes as properties."""
 
     uri: _Uri
-    database: _Database = None
+    database: _Database = ""
     labels: list[str] = Field(default=[], description="Take the nodes that have any of these labels.")
     relationships: list[str] = Field(default=[], description="Take the relationships of any of these types.")
-    key: str | None = Field(
-        default=None,
-        description="The property that identifies a node. Without one, elementId is used, which is risky.",
+    key: Text = Field(
+        default="",
+        description="The property that identifies a node, such as id. Blank uses elementId, which is risky.",
     )
-    query: str | None = Field(
-        default=None, description="Or select the edges with read-only Cypher that returns source and target."
+    query: Text = Field(
+        default="", description="Or select the edges with read-only Cypher that returns source and target."
     )
     parameters: dict[str, Any] = Field(
         default={}, description="Values for the query's $parameters. Not for secrets."
@@ -83,7 +79,7 @@ class Neo4jTarget(_Parameters):
     """Nodes already in Neo4j that get the results of a file's graph as properties."""
 
     uri: _Uri
-    database: _Database = None
+    database: _Database = ""
     labels: list[str] = Field(default=[], description="Look among the nodes that have any of these labels.")
     key: str = Field(description="The property that holds the ids used in the file.")
     prefix: _Prefix = "line"
@@ -97,19 +93,18 @@ class Options(_Parameters):
     distortion: Annotated[float, Field(ge=1)] | None = Field(
         default=None,
         description="The longest that an edge may be on the line, where a step between neighbours is 1. "
-        "A smaller number gives a tighter line and removes more nodes.",
+        "A smaller number gives a tighter line and removes more nodes. Choose float to give one.",
     )
     max_outliers: Annotated[int, Field(ge=0)] | None = Field(
-        default=None, description="The most nodes that may be removed to untangle the graph."
+        default=None,
+        description="The most nodes that may be removed to untangle the graph. Choose int to give one.",
     )
     method: Literal["refined", "paper"] = Field(
         default="refined",
         description="'refined' suits real data. 'paper' is the published algorithm, which has a worst-case "
         "guarantee but far looser results, and needs a distortion.",
     )
-    start: str | int | None = Field(
-        default=None, description="The id of a node whose end of the line comes first."
-    )
+    start: Text | int = Field(default="", description="The id of a node whose end of the line comes first.")
     seed: int = Field(
         default=0, ge=0, description="The same graph, options and seed always give the same result."
     )

@@ -15,6 +15,7 @@ from prefect.client.schemas.objects import State
 from prefect.settings import get_current_settings
 
 from graphline.algorithm.graph import Graph
+from graphline.algorithm.request import Method
 from graphline.algorithm.source_digest import source_digest
 from graphline.algorithm.stages import Arguments, Output, Runner, StageRecord
 
@@ -59,7 +60,7 @@ class TaskRunner(Runner):
         self._unpruned_bytes = 0
         self._can_store = True
 
-    def require_fit(self, graph: Graph) -> None:
+    def require_fit(self, graph: Graph, method: Method) -> None:
         require_local_fit(graph)
 
     def run(

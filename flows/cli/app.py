@@ -11,6 +11,7 @@ from ..serve import serve
 from ..uris import SECRET_IN_URI, holds_secret
 from .commands import clear, load, verify
 from .exit_codes import BAD_INPUT, FAILED, INTERRUPTED
+from .flags import not_blank
 from .run import demo, run
 from .terminal import complain, debugging
 
@@ -18,7 +19,7 @@ app = App(
     name="graphline",
     help="Find the few nodes that tangle a graph, lay the rest on a line, and prove how good the answer is.",
     version=lambda: _version(),
-    default_parameter=Parameter(negative=()),
+    default_parameter=Parameter(negative=(), validator=not_blank),
     help_format="plaintext",
     result_action="return_value",
     exit_on_error=False,

@@ -33,7 +33,7 @@ class FileFlags:
     delimiter: str | None = None
     header: Annotated[bool | None, Parameter(negative="--no-header")] = None
     encoding: str | None = None
-    comment: str | None = None
+    comment: Annotated[str | None, Parameter(validator=())] = None
 
     def source(self, path: str) -> FileSource:
         return FileSource(path=path, **asdict(self))
@@ -63,11 +63,11 @@ class SelectionFlags:
     def source(self, uri: str, **writing: Any) -> Neo4jSource:
         return Neo4jSource(
             uri=uri,
-            database=self.database,
+            database=self.database or "",
             labels=self.label,
             relationships=self.relationship,
-            key=self.key,
-            query=self.query,
+            key=self.key or "",
+            query=self.query or "",
             parameters=dict(map(_query_parameter, self.parameter)),
             **writing,
         )
@@ -84,6 +84,12 @@ def _query_parameter(text: str) -> tuple[str, Any]:
         return name, json.loads(value, parse_constant=str)
     except ValueError:
         return name, value
+
+
+def not_blank(kind: object, value: object) -> None:
+    """The flow takes a blank as "not given", but here it is usually a shell variable that was not set."""
+    if value == "":
+        raise ValueError("It is empty.")
 
 
 def refuse_given(flags: dict[str, Any], reason: str) -> None:

@@ -74,7 +74,7 @@ def run(
         if out is None and isinstance(origin, FileSource) and not target:
             out = folder_name(source)
         options = Options(
-            distortion=distortion, max_outliers=max_outliers, method=method, start=start, seed=seed
+            distortion=distortion, max_outliers=max_outliers, method=method, start=start or "", seed=seed
         )
         job = Job.checked(origin, options, out, target)
         if direct:
@@ -87,9 +87,9 @@ def run(
                 credentials,
                 source=origin,
                 options=options,
-                out=job.out,
+                out=job.out or "",
                 write_to=target,
-                dask_scheduler=dask_scheduler,
+                dask_scheduler=dask_scheduler or "",
             )
     show_outcome(outcome)
     return SUCCEEDED if outcome["status"] in ("met", "relaxed") else NO_EMBEDDING
@@ -135,7 +135,7 @@ def _places(
     if selection.key is None:
         refuse("--write-to needs --key: the property that holds the ids used in the file.")
     return file.source(source), Neo4jTarget(
-        uri=write_to, database=selection.database, labels=selection.label, key=selection.key, **writing
+        uri=write_to, database=selection.database or "", labels=selection.label, key=selection.key, **writing
     )
 
 

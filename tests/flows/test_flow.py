@@ -1,0 +1,156 @@
+"""The whole flow on the shared Prefect server."""
+
+import json
+import random
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from prefect import flow
+from prefect.exceptions import ParameterTypeError
+
+from graphline.algorithm import InputError, embed
+from graphline.connectors import read_result
+from graphline.flows import FileSource, Options, artifacts, embed_graph
+from graphline.flows.progress import step
+from tests.fixtures.prefect import eventually, graphline, latest_flow_run, records_of
+from tests.flows.edges import answer, clique, save, tangled_lines
+
+pytestmark = pytest.mark.usefixtures("prefect_api", "cache_folder")
+
+NEVER_CACHED = {"check": "Completed", "read": "Completed", "write": "Completed"}
+
+
+def run(folder, edges, **options):
+    source = FileSource(path=save(folder / "edges.parquet", edges))
+    return embed_graph(source, Options(**options), out=str(folder / "out"))
+
+
+def task_states(api, count):
+    """The state of each task of the latest run, once all `count` have been recorded as ended."""
+    run_id = latest_flow_run(api)["id"]
+
+    def ended():
+        found = [task for task in records_of(api, "task_runs", run_id) if task["state_type"] == "COMPLETED"]
+        return len(found) == count and [(task["name"], task["state_name"]) for task in found]
+
+    return eventually(ended)
+
+
+@pytest.mark.parametrize("options", [{}, {"distortion": 2, "method": "paper", "start": 59}], ids=str)
+def test_the_flow_answers_as_embed_does_whether_computed_or_cached(tmp_path, options):
+    edges = tangled_lines(2)
+    expected = answer(embed(np.array(edges), **options))
+    run(tmp_path, edges, **options)
+    assert answer(read_result(tmp_path / "out")) == expected
+    assert all(stage["cached"] for stage in run(tmp_path, edges, **options)["stages"])
+    assert answer(read_result(tmp_path / "out")) == expected
+
+
+def test_a_new_process_finds_every_stage_cached_though_the_rows_are_shuffled(tmp_path, prefect_api):
+    edges = tangled_lines()
+    stages = run(tmp_path, edges, distortion=2)["stages"]
+    shuffled = save(
+        tmp_path / "shuffled.parquet", [(v, u) for u, v in random.Random(0).sample(edges, len(edges))]
+    )
+
+    done = graphline("run", shuffled, "--distortion", 2, "--out", tmp_path / "again")
+
+    assert done.returncode == 0, done.stderr
+    assert "INFO" not in done.stderr
+    states = task_states(prefect_api, len(stages) + len(NEVER_CACHED) + 1)
+    assert {name: state for name, state in states if state != "Cached"} == NEVER_CACHED
+    assert any(name.endswith(" at distortion 2") for name, _ in states)
+    assert eventually(lambda: records_of(prefect_api, "logs", latest_flow_run(prefect_api)["id"]))
+
+
+def test_a_changed_edge_is_not_answered_from_the_cache(tmp_path):
+    edges = tangled_lines()
+    run(tmp_path, edges, distortion=2)
+    page = (tmp_path / "out/report.html").read_text()
+    edges[-1] = (edges[-1][0], 30)
+    assert not run(tmp_path, edges, distortion=2)["stages"][0]["cached"]
+    assert answer(read_result(tmp_path / "out")) == answer(embed(np.array(edges), distortion=2))
+    picture = page.partition("base64,")[2].partition('"')[0]
+    assert picture not in (tmp_path / "out/report.html").read_text()
+
+
+def test_the_cached_report_follows_the_ids(tmp_path):
+    for stem in "old", "new":
+        run(tmp_path, [(f"{stem}{u}", f"{stem}{v}") for u, v in clique(6)], distortion=2)
+    page = (tmp_path / "out/report.html").read_text()
+    assert all(node in page for node in read_result(tmp_path / "out").outliers)
+    assert any(f"new{number}" in page for number in range(6))
+
+
+def test_a_run_leaves_its_artifacts(tmp_path, prefect_api):
+    run(tmp_path, clique(8), distortion=2)
+    left = {
+        item["key"]: item["data"]
+        for item in records_of(prefect_api, "artifacts", latest_flow_run(prefect_api)["id"])
+    }
+    assert left["graphline-progress"] == 100
+    assert "](data:image/png;base64,iVBOR" in left["graphline-picture"]
+    assert "outliers" in left["graphline-summary"]
+    rows = json.loads(left["graphline-outliers"])
+    assert {int(row["node"]) for row in rows} == set(read_result(tmp_path / "out").outliers)
+    assert all(row["reason"] for row in rows)
+
+
+def test_a_long_stage_shows_while_it_runs(prefect_api, monkeypatch):
+    monkeypatch.setattr(artifacts, "UPDATE_SECONDS", 0.05)
+
+    @flow
+    def slow():
+        run_id = latest_flow_run(prefect_api)["id"]
+        with artifacts.showing_progress(), step("write") as writing:
+            writing.advance("Nodes", 1, 2)
+            return eventually(
+                lambda: [a for a in records_of(prefect_api, "artifacts", run_id) if a["data"] == 95]
+            )
+
+    [shown] = slow()
+    assert "Nodes: 1 of 2" in shown["description"]
+
+
+def test_infeasible_is_a_completed_run_of_that_name(tmp_path, prefect_api):
+    assert run(tmp_path, clique(12), distortion=1, max_outliers=0, method="paper")["status"] == "infeasible"
+    state = latest_flow_run(prefect_api)["state"]
+    assert (state["type"], state["name"]) == ("COMPLETED", "Infeasible")
+    assert read_result(tmp_path / "out").lower_bound > 0
+
+
+def test_a_bad_folder_is_refused_before_the_source_is_read(tmp_path):
+    (tmp_path / "thesis.tex").touch()
+    with pytest.raises(InputError, match=r"thesis\.tex"):
+        embed_graph(FileSource(path="missing.parquet"), out=str(tmp_path))
+
+
+def test_a_graph_that_cannot_fit_is_refused_before_any_stage(tmp_path, monkeypatch, cache_folder):
+    monkeypatch.setenv("GRAPHLINE_MEMORY", "1kB")
+    with pytest.raises(InputError, match=r"61 nodes .* can have only 1\.0 KB"):
+        run(tmp_path, tangled_lines())
+    assert not cache_folder.exists()
+
+
+def test_the_cache_ends_within_its_limit(tmp_path, monkeypatch, cache_folder):
+    monkeypatch.setenv("GRAPHLINE_CACHE_LIMIT", "3kB")
+    run(tmp_path, tangled_lines(), distortion=2)
+    assert 0 < sum(file.stat().st_size for file in cache_folder.iterdir()) <= 3000
+
+
+def test_results_with_nowhere_to_go_outlast_the_working_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr("platformdirs.user_data_path", lambda name: tmp_path / "data")
+    outcome = embed_graph({"path": save(tmp_path / "roads.parquet", clique(3))}, {"distortion": 2})
+    assert Path(outcome["folder"]).is_relative_to(tmp_path / "data")
+    assert read_result(outcome["folder"]).status == "met"
+
+
+def test_a_password_in_a_uri_is_refused_and_recorded_nowhere(prefect_api, caplog):
+    password = f"hunter{time.time_ns()}"
+    with pytest.raises(ParameterTypeError, match="must not hold a password") as refusal:
+        embed_graph({"uri": f"neo4j://neo4j:{password}@127.0.0.1"})
+    recorded = latest_flow_run(prefect_api)
+    assert recorded["parameters"]["source"] == {"uri": "neo4j://neo4j:***@127.0.0.1"}
+    assert password not in json.dumps([recorded, caplog.text, str(refusal.value)])
