@@ -95,7 +95,7 @@ def _serve(port: int, full: bool) -> None:
     # By default any web page in the user's browser may call the API.
     os.environ.setdefault("PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS", f"http://{HOST}:{port}")
 
-    server: uvicorn.Server | None = None
+    server = None
 
     def stop_with_parent() -> None:
         os.read(sys.stdin.fileno(), 1)

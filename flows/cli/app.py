@@ -11,7 +11,7 @@ from ..serve import serve
 from ..uris import SECRET_IN_URI, holds_secret
 from .commands import clear, load, verify
 from .exit_codes import BAD_INPUT, FAILED, INTERRUPTED
-from .flags import not_blank
+from .flags import refuse_blanks
 from .run import demo, run
 from .terminal import complain, debugging
 
@@ -19,7 +19,7 @@ app = App(
     name="graphline",
     help="Find the few nodes that tangle a graph, lay the rest on a line, and prove how good the answer is.",
     version=lambda: _version(),
-    default_parameter=Parameter(negative=(), validator=not_blank),
+    default_parameter=Parameter(negative=()),
     help_format="plaintext",
     result_action="return_value",
     exit_on_error=False,
@@ -41,6 +41,7 @@ def execute(arguments: Sequence[str]) -> int:
         complain(SECRET_IN_URI)
         return BAD_INPUT
     try:
+        refuse_blanks(arguments)
         return int(app(arguments) or 0)
     except KeyboardInterrupt:
         complain("Interrupted.")

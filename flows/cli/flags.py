@@ -1,7 +1,10 @@
 """The groups of flags that several commands share."""
 
 import json
+import re
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from itertools import pairwise
 from typing import Annotated, Any, NoReturn
 
 from cyclopts import Group, Parameter
@@ -33,7 +36,7 @@ class FileFlags:
     delimiter: str | None = None
     header: Annotated[bool | None, Parameter(negative="--no-header")] = None
     encoding: str | None = None
-    comment: Annotated[str | None, Parameter(validator=())] = None
+    comment: str | None = None
 
     def source(self, path: str) -> FileSource:
         return FileSource(path=path, **asdict(self))
@@ -86,10 +89,12 @@ def _query_parameter(text: str) -> tuple[str, Any]:
         return name, value
 
 
-def not_blank(kind: object, value: object) -> None:
+def refuse_blanks(arguments: Sequence[str]) -> None:
     """The flow takes a blank as "not given", but here it is usually a shell variable that was not set."""
-    if value == "":
-        raise ValueError("It is empty.")
+    for before, argument in pairwise(arguments):
+        flag, value = argument.split("=", 1) if re.match(r"--[\w-]+=", argument) else (before, argument)
+        if not value and flag != "--comment":
+            refuse(f"The value after {flag} is empty.")
 
 
 def refuse_given(flags: dict[str, Any], reason: str) -> None:
