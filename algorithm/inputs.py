@@ -1,12 +1,12 @@
 """The kinds of graph that `embed` accepts."""
 
 import os
+import sys
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pyarrow as pa
 from scipy import sparse
@@ -29,8 +29,10 @@ def as_graph(edges: Any, nodes: pa.Array | None = None) -> LabelledGraph:
     """The graph on `edges`. With a table may come further `nodes`, which need have no edge."""
     if isinstance(edges, pa.Table):
         return _from_table(edges, nodes)
-    if isinstance(edges, nx.Graph):
-        weighted = any(data.get("weight", 1) != 1 for _, _, data in edges.edges(data=True))
+    networkx = sys.modules.get("networkx")  # slow to import, and loaded already if this is its graph
+    if networkx and isinstance(edges, networkx.Graph):
+        weights = (data["weight"] for _, _, data in edges.edges(data=True) if "weight" in data)
+        weighted = any(np.any(weight != 1) for weight in weights)
         return _from_pairs(edges.edges(), edges, [_WEIGHTS] if weighted else [])
     if sparse.issparse(edges):
         return _from_matrix(edges)

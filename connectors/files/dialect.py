@@ -11,9 +11,9 @@ from .decoding import check_encoding
 from .row_filter import NUMBER
 from .rows import SPACES, Dialect
 
-DELIMITERS = ("\t", ";", ",", "|")
+_DELIMITERS = ("\t", ";", ",", "|")
 
-_MARKERS = ("#", "%", "//")
+MARKERS = ("#", "%", "//")
 _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _SAMPLE = 500
@@ -47,7 +47,7 @@ def usual_width(rows: list[list[str]]) -> int:
 
 def sniff(lines: list[str], options: TextOptions) -> Dialect:
     """The dialect of a file that starts with these lines."""
-    markers = _MARKERS if options.comment is None else tuple(options.comment)
+    markers = MARKERS if options.comment is None else tuple(options.comment)
     declared = _SEP_LINE.fullmatch(lines[0]) if lines else None
     lines = [line for line in lines[bool(declared) :] if line.strip()]
     if options.delimiter is not None:
@@ -64,13 +64,13 @@ def sniff(lines: list[str], options: TextOptions) -> Dialect:
 
 
 def _delimiter(lines: list[str]) -> str:
-    tables = {delimiter: [*map(Dialect(delimiter, "").split, lines)] for delimiter in (*DELIMITERS, SPACES)}
+    tables = {delimiter: [*map(Dialect(delimiter, "").split, lines)] for delimiter in (*_DELIMITERS, SPACES)}
     # A header that names the ends is the best witness. Tabs come first, as names may have spaces in them.
-    for delimiter in DELIMITERS:
+    for delimiter in _DELIMITERS:
         rows = tables[delimiter]
         if any(usual_pairs(row) for row in rows[:10]) and (len(rows) < 12 or usual_width(rows) > 1):
             return delimiter
-    splitting = [delimiter for delimiter in DELIMITERS if usual_width(tables[delimiter]) > 1]
+    splitting = [delimiter for delimiter in _DELIMITERS if usual_width(tables[delimiter]) > 1]
     spaced = tables[SPACES]
     if not splitting or (usual_width(spaced) > 1 and _spaces_explain(spaced, splitting, tables["\t"])):
         return SPACES

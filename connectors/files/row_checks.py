@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from graphline.algorithm.edge_table import counted
 from graphline.algorithm.errors import InputError
 
+from .dialect import MARKERS, is_number
 from .header import Heading
 from .rows import SPACES, Dialect, Rows
 
@@ -59,9 +60,9 @@ class RowChecker:
 
     def watch_comments(self, blocks: Iterator[str]) -> Iterator[str]:
         """Pass the blocks on, noting a comment that could as well be an edge from an id like '#python'."""
-        suspects = re.compile(rf"(?m)^(?={self.dialect.comment})[#%]\w.*").finditer
+        suspects = re.compile(rf"(?m)^(?={self.dialect.comment})(?:[#%]|//)[^\s#%/].*").finditer
         for block in blocks:
-            if self.doubtful_comment is None and ("#" in block or "%" in block):
+            if self.doubtful_comment is None and any(marker in block for marker in MARKERS):
                 lines = (match[0] for match in suspects(block))
                 self.doubtful_comment = next(filter(self._could_be_edge, lines), None)
             yield block
@@ -81,8 +82,10 @@ class RowChecker:
             )
 
     def _could_be_edge(self, comment: str) -> bool:
-        fields = self.dialect.split(comment[1:])
-        return len(fields) == self.width and fields != self.heading.names
+        fields = self.dialect.split(comment.lstrip("#%/"))
+        if len(fields) != self.width or fields == self.heading.names:
+            return False
+        return is_number(fields[-1]) or not any(is_number(row[-1]) for row in self.heading.sample[:1])
 
 
 def same_as(pair: list[str], sources: Any, targets: Any) -> Any:

@@ -71,7 +71,7 @@ class Rows:
 def split_rows(blocks: Iterator[str], dialect: Dialect) -> Iterator[Rows]:
     """Arrow's CSV reader knows neither comments nor runs of spaces, so its string kernels do the splitting.
 
-    From the first quotation mark on, a field may span lines, and Python's slower reader takes over.
+    From the first quotation mark that matters, Python's slower reader takes over, as a field may span lines.
     """
     done = 0
     for block in blocks:
@@ -80,7 +80,7 @@ def split_rows(blocks: Iterator[str], dialect: Dialect) -> Iterator[Rows]:
         ignored = pc.match_substring_regex(lines, rf"^\s*$|^\s*(?:{dialect.comment})")
         wanted = ~np.asarray(ignored) & (numbers > dialect.skip)
         lines = lines.filter(wanted)
-        if '"' not in block or not pc.any(pc.match_substring(lines, '"')).as_py():
+        if '"' not in block or _quotes_are_idle(lines, dialect.delimiter):
             yield _rows(numbers[wanted], _split_plain(lines, dialect.delimiter, block))
         elif dialect.delimiter == SPACES:
             yield _rows(numbers[wanted], [dialect.split(line) for line in lines.to_pylist()])
@@ -91,7 +91,18 @@ def split_rows(blocks: Iterator[str], dialect: Dialect) -> Iterator[Rows]:
         done += len(numbers)
 
 
+def _quotes_are_idle(lines: pa.Array, delimiter: str) -> bool:
+    """Whether all quotes enclose whole fields that would do without, as from writers that quote all text."""
+    stop = r" \t#{" if delimiter == SPACES else re.escape(delimiter)
+    field = f'(?:"[^"{stop}]+"|[^"{stop}]*)' + ("" if delimiter == SPACES else '|""')
+    between = r"[ \t]" if delimiter == SPACES else stop
+    simple = pc.match_substring_regex(lines, f'^[^"]*$|^(?:{field})(?:{between}(?:{field}))*$')
+    return bool(pc.all(simple, min_count=0).as_py())
+
+
 def _split_plain(lines: pa.Array, delimiter: str, block: str) -> pa.Array:
+    if '"' in block:
+        lines = pc.replace_substring(lines, '"', "")
     if delimiter != SPACES:
         return pc.split_pattern(lines, delimiter)
     if "#" in block or "{" in block:
