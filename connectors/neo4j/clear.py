@@ -25,9 +25,10 @@ class ClearReport:
     def __str__(self) -> str:
         if not (self.nodes or self.runs or self.indexes):
             return "Found nothing to clear."
+        verb, plural = "Would remove" if self.dry_run else "Removed", "" if self.indexes == 1 else "es"
         return (
-            f"{'Would remove' if self.dry_run else 'Removed'} the results on {counted(self.nodes, 'node')}, "
-            f"{counted(self.runs, 'run record')} and {self.indexes:,} index{'' if self.indexes == 1 else 'es'}."
+            f"{verb} the results on {counted(self.nodes, 'node')}, "
+            f"{counted(self.runs, 'run record')} and {self.indexes:,} index{plural}."
         )
 
 
@@ -45,12 +46,12 @@ def clear(
         prefix: Only the results under this prefix.
         selection: Only the results of the job that runs on this selection.
     """
-    if prefix is not None:
-        check_name("prefix", prefix)
     stem = MARK if selection is None else selection.run_stem
     with connect(connection) as database:
         prefixes = (
-            [prefix] if prefix else sorted({*runs.prefixes(database), *indexes.ours(database).values()})
+            [prefix]
+            if prefix is not None
+            else sorted({*runs.prefixes(database), *indexes.ours(database).values()})
         )
         counts = [_clear_prefix(database, each, stem, dry_run, progress) for each in prefixes]
         if not dry_run:
@@ -61,6 +62,7 @@ def clear(
 def _clear_prefix(
     database: Database, prefix: str, stem: str, dry_run: bool, progress: Progress | None
 ) -> tuple[int, int, int]:
+    check_name("prefix", prefix)
     if dry_run:
         records, names = _records_and_indexes(database, prefix, stem)
         return len(marked_nodes(database, prefix, stem)), records, len(names)

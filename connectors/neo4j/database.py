@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
@@ -10,14 +11,14 @@ from neo4j.exceptions import DriverError, Neo4jError
 
 from graphline.algorithm.errors import InputError
 
-from .errors import explained, is_deleted_meanwhile, is_out_of_memory, unreachable
+from .errors import explained, is_worth_repeating, unreachable
 from .settings import Connection, Selection
 
 T = TypeVar("T")
 Work = Callable[[ManagedTransaction], T]
 
 LANGUAGE = "CYPHER 5 "  # which is frozen, whereas a database's default language moves on
-RETRY_SECONDS = 30
+RETRY_PAUSES = (0.1, 0.5, 1, 2, 4, 4, 4, 4, 5, 5)  # seconds
 WRITE_TIMEOUT_SECONDS = 120  # so that a client that hangs cannot keep its locks
 TAG = {"app": "graphline"}  # shown by SHOW TRANSACTIONS
 
@@ -36,7 +37,7 @@ def connect(connection: Connection) -> Iterator["Database"]:
             user_agent="graphline",
             telemetry_disabled=True,
             notifications_min_severity="OFF",
-            max_transaction_retry_time=RETRY_SECONDS,
+            max_transaction_retry_time=0,  # it would resend, again and again, a batch that is too large
         ) as driver:
             try:
                 # Unlike a transaction, this is not retried, so a wrong address fails at once.
@@ -88,22 +89,14 @@ class Database:
                     raise InputError(f"No {kind} {name!r}. {_alternatives(name, known)}")
 
     def _transact(self, execute: Callable[[Work[T]], T], work: Work[T], timeout: float | None) -> T:
-        @unit_of_work(TAG, timeout)
-        def attempt(tx: ManagedTransaction) -> T:
+        pauses = list(RETRY_PAUSES)
+        while True:
             try:
-                return work(tx)
-            except Neo4jError as error:
-                if is_out_of_memory(error):  # the driver would send the same work again
+                return execute(unit_of_work(TAG, timeout)(work))
+            except (DriverError, Neo4jError) as error:
+                if not pauses or not is_worth_repeating(error):
                     raise explained(error, self._connection) from error
-                raise
-
-        for _ in range(3):
-            try:
-                return execute(attempt)
-            except Neo4jError as error:
-                if not is_deleted_meanwhile(error):  # the next attempt will not find that node at all
-                    raise explained(error, self._connection) from error
-        return execute(attempt)
+            time.sleep(pauses.pop(0))
 
 
 def _alternatives(name: str, known: list[str]) -> str:

@@ -1,32 +1,42 @@
 """The driver's errors as graphline's: what went wrong, what to do, and whether to try again."""
 
+import ssl
+from collections.abc import Iterator
+
 from neo4j.exceptions import DriverError, IncompleteCommit, Neo4jError
 
 from graphline.algorithm.errors import GraphlineError, InputError, TransientError
 
 from .settings import Connection
 
+_INTERRUPTIONS = ("TransactionTimedOut", "LockClientStopped", "Terminated")
+
 
 class ServerMemoryError(GraphlineError):
     """A transaction outgrew the server's memory. A smaller one may fit; the same one will not."""
 
 
-def is_out_of_memory(error: Neo4jError) -> bool:
-    return "Memory" in _title(error)
+def is_worth_repeating(error: DriverError | Neo4jError) -> bool:
+    """Whether the transaction surely did not commit, and might if it were sent again as it is."""
+    if isinstance(error, DriverError):
+        return error.is_retryable()
+    deleted_meanwhile = _title(error) == "EntityNotFound"
+    return deleted_meanwhile or (error.is_retryable() and not _is_out_of_memory(error))
 
 
-def is_deleted_meanwhile(error: Neo4jError) -> bool:
-    return _title(error) == "EntityNotFound"
-
-
-def unreachable(error: DriverError, connection: Connection) -> TransientError:
-    if "+s" in connection.uri.partition(":")[0]:
-        scheme = "offers TLS. For a self-signed certificate the scheme ends in +ssc"
-    else:
-        scheme = "accepts connections without TLS. For TLS the scheme ends in +s"
+def unreachable(error: DriverError, connection: Connection) -> GraphlineError:
+    causes = list(_causes(error))
+    for cause in causes:
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            return InputError(
+                f"The certificate of Neo4j at {connection.uri} is not trusted: {cause.verify_message}. "
+                "Point SSL_CERT_FILE at its authority or, to accept it unchecked, end the scheme in +ssc."
+            )
+    reason = next((cause.strerror for cause in causes if isinstance(cause, OSError) and cause.strerror), None)
+    tls = "offers TLS" if "+" in connection.uri.partition(":")[0] else "does not require TLS (the +s schemes)"
     return TransientError(
-        f"Cannot reach Neo4j at {connection.uri} ({_first_line(error)}). "
-        f"Check that the server is running, that this is its Bolt port, and that it {scheme}."
+        f"Cannot reach Neo4j at {connection.uri} ({reason or 'no answer in its protocol'}). "
+        f"Check that the server is running, that this is its Bolt port, and that it {tls}."
     )
 
 
@@ -35,7 +45,7 @@ def explained(error: DriverError | Neo4jError, connection: Connection) -> Graphl
     if isinstance(error, DriverError):
         if error.is_retryable() or isinstance(error, IncompleteCommit):
             return TransientError(f"Lost the connection to {server}. Run again when it is back.")
-        return GraphlineError(f"Cannot talk to {server}: {_first_line(error)}")
+        return GraphlineError(f"Cannot talk to {server}: {error}")
     title, said = _title(error), (error.message or "").rstrip(".")
     if title in ("Unauthorized", "AuthenticationRateLimit"):
         login = connection.login()
@@ -54,14 +64,15 @@ def explained(error: DriverError | Neo4jError, connection: Connection) -> Graphl
             else f"database {connection.database!r}"
         )
         return InputError(f"{server} has no {name}. Name one with --database; SHOW DATABASES lists them.")
-    if is_out_of_memory(error):
+    if _is_out_of_memory(error):
         return ServerMemoryError(f"{server} ran out of memory: {said}. Raise that limit, or select less.")
-    if error.is_retryable() or is_deleted_meanwhile(error) or title.startswith(_INTERRUPTIONS):
+    if is_worth_repeating(error) or title.startswith(_INTERRUPTIONS):
         return TransientError(f"{server} is busy or restarting: {said}. Run again.")
     return GraphlineError(f"{server} failed: {said} ({error.code}).")
 
 
-_INTERRUPTIONS = ("TransactionTimedOut", "LockClientStopped", "Terminated")
+def _is_out_of_memory(error: Neo4jError) -> bool:
+    return "Memory" in _title(error)
 
 
 def _title(error: Neo4jError) -> str:
@@ -69,5 +80,9 @@ def _title(error: Neo4jError) -> str:
     return (error.code or "").rpartition(".")[2]
 
 
-def _first_line(error: Exception) -> str:
-    return str(error).partition("\n")[0].partition(" (resolved to")[0].rstrip(":.")
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error is not None:
+        yield error
+        for member in error.exceptions if isinstance(error, BaseExceptionGroup) else ():
+            yield from _causes(member)
+        error = error.__cause__

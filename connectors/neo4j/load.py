@@ -83,7 +83,7 @@ def _find_or_create(lease: Lease, selection: Selection, wanted: pa.Table) -> tup
     )
     keys.check_distinct(found, selection.key)
     absent = wanted.filter(pc.invert(pc.is_in(spellings, found["key"].combine_chunks())))
-    # The driver never repeats a transaction that may have committed, so CREATE makes no duplicates.
+    # A transaction that may have committed is never repeated, so CREATE makes no duplicates.
     query = f"""
         UNWIND $keys AS key CREATE (n:{quoted(selection.labels[0])}) SET {selection.key_expression} = key
         RETURN collect(elementId(n)), collect(key)"""

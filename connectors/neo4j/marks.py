@@ -20,6 +20,7 @@ def mark(lease: Lease, destination: Destination, run_id: str, rows: pa.Table) ->
     prefix, selection = destination.prefix, destination.selection
     assignments = ", ".join(f"{result_property(prefix, name)} = ${name}[i]" for name in FIELDS)
     # Lists side by side are much cheaper to send than a map for each row. A null removes its property.
+    # The checks are so phrased that the planner cannot start from an index or a label instead of the id.
     query = f"""
         UNWIND range(0, size($element) - 1) AS i
         MATCH (n) WHERE elementId(n) = $element[i]

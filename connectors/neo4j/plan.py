@@ -123,9 +123,9 @@ def _check_nodes(stored: pa.Table, wanted: pa.Array, destination: Destination) -
     marked = pc.starts_with(stored["run"], MARK).fill_null(False)
     if len(foreign := stored["key"].filter(pc.and_not(occupied, marked))):
         raise InputError(
-            f"The result would overwrite properties that graphline did not write, on {counted(len(foreign), 'node')}, "
-            f"such as {foreign[0].as_py()!r}. It needs {', '.join(f'{prefix}_{name}' for name in _TYPES)}. "
-            "Use another --prefix."
+            "The result would overwrite properties that graphline did not write, on "
+            f"{counted(len(foreign), 'node')}, such as {foreign[0].as_py()!r}. It needs "
+            f"{', '.join(f'{prefix}_{name}' for name in _TYPES)}. Use another --prefix."
         )
 
 

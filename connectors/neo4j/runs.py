@@ -67,7 +67,7 @@ def prune(lease: Lease, prefix: str) -> int:
         return 0
     pointer = result_property(prefix, "run")
     count = f"MATCH (n) WHERE {pointer} IN $ids RETURN {pointer}, count(n)"
-    left = {name: nodes for name, nodes in lease.database.fetch(count, ids=ids)}
+    left = {record[0]: record[1] for record in lease.database.fetch(count, ids=ids)}
     unused = [name for name in ids if name not in left]
     lease.change(f"{_OF_PREFIX} WHERE r.id IN $unused DETACH DELETE r", prefix=prefix, unused=unused)
     return sum(left.values())

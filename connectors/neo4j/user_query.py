@@ -15,7 +15,7 @@ from graphline.algorithm.errors import InputError
 
 from . import keys
 from .database import Database, run
-from .errors import is_deleted_meanwhile
+from .errors import is_worth_repeating
 from .settings import Selection
 
 CHUNK = 50_000
@@ -33,8 +33,9 @@ def read_query(database: Database, selection: Selection) -> tuple[pa.Table, pa.A
     )
     if ends["key"].null_count:
         raise InputError(
-            f"The key is missing, or is not text, bytes or a whole number, in {counted(ends['key'].null_count, 'value')} "
-            f"that the query returned. Return nodes or their keys, as in {EXAMPLE}."
+            f"The key is missing, or is not text, bytes or a whole number, in "
+            f"{counted(ends['key'].null_count, 'value')} that the query returned. "
+            f"Return nodes or their keys, as in {EXAMPLE}."
         )
     ids, count = keys.as_ids(ends), pc.sum(paired).as_py()
     if not count:
@@ -65,7 +66,7 @@ def _run_checked(tx: ManagedTransaction, selection: Selection) -> tuple[pa.Table
             for chunk in _chunks(tx.run(query, parameters), *map(columns.index, ends), selection.key)
         ]
     except ClientError as error:
-        if ".Statement." not in (error.code or "") or is_deleted_meanwhile(error):
+        if ".Statement." not in (error.code or "") or is_worth_repeating(error):
             raise
         raise InputError(f"Neo4j refused the query: {error.message}") from error
     except (OverflowError, TypeError, ValueError) as error:

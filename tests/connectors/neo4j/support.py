@@ -1,0 +1,78 @@
+"""Small graphs and results, and ways to look at a database."""
+
+import pyarrow as pa
+
+from graphline.algorithm import Result
+from graphline.connectors.neo4j import Destination, Selection, load, write_back
+
+READS = Selection(["Read"], ["OVERLAPS"], key="id")
+
+
+def path(ids):
+    ids = ids if isinstance(ids, pa.Array) else pa.array(ids)
+    return pa.table({"source": ids[:-1], "target": ids[1:]})
+
+
+def add_path(server, ids, label="Read", relationship="OVERLAPS", key="id"):
+    return load(server.connection, path(ids), label=label, relationship=relationship, key=key)
+
+
+def result_of(order, outliers=(), status="met"):
+    """Lays `order` out at coordinates 0, 10, 20..."""
+    kept, blank = range(len(order)), [None] * len(outliers)
+    nodes = {
+        "node": order if isinstance(order, pa.Array) else pa.array([*order, *outliers]),
+        "outlier": pa.array([False] * len(order) + [True] * len(outliers), pa.bool_()),
+        "reason": pa.array([None] * len(order) + ["shortcut"] * len(outliers), pa.string()),
+        "coordinate": pa.array([10 * rank for rank in kept] + blank, pa.int64()),
+        "rank": pa.array([*kept, *blank], pa.int64()),
+        "segment": pa.array([0] * len(order) + blank, pa.int64()),
+    }
+    figures = {"distortion": 10, "outliers": len(outliers), "segments": 1}
+    summary = {"status": status, "method": "refined", "target_distortion": 12, "lower_bound": 1}
+    return Result(pa.table(nodes), summary | (figures if len(order) else dict.fromkeys(figures)), {})
+
+
+def write(server, order, outliers=(), selection=READS, prefix="line", create_index=False, **options):
+    destination = Destination(selection, prefix, create_index)
+    return write_back(server.connection, destination, result_of(order, outliers), **options)
+
+
+def order_in(server, label="Read", prefix="line"):
+    query = f"MATCH (n:{label}) WHERE NOT n.{prefix}_outlier RETURN n.id AS id ORDER BY n.{prefix}_coordinate"
+    return [row["id"] for row in server.cypher(query)]
+
+
+def properties(server, node):
+    return server.cypher("MATCH (n {id: $id}) RETURN properties(n) AS n", id=node)[0]["n"]
+
+
+def records(server):
+    return [row["r"] for row in server.cypher("MATCH (r:GraphlineRun) RETURN r ORDER BY r.state, r.status")]
+
+
+def states(server):
+    return [record["state"] for record in records(server)]
+
+
+def snapshot(server):
+    """Everything in the database, but for the time at which a run finished."""
+    nodes = server.cypher("MATCH (n) RETURN labels(n) AS labels, properties(n) AS properties")
+    for node in nodes:
+        node["properties"].pop("finishedAt", None)
+    edges = server.cypher("MATCH (a)-[r]->(b) RETURN elementId(a), type(r), properties(r), elementId(b)")
+    return {
+        "nodes": sorted(repr((node["labels"], sorted(node["properties"].items()))) for node in nodes),
+        "edges": sorted(map(repr, edges)),
+        "indexes": server.cypher("SHOW INDEXES YIELD name, labelsOrTypes, properties ORDER BY name"),
+        "constraints": server.cypher("SHOW CONSTRAINTS YIELD name ORDER BY name"),
+    }
+
+
+class Crash(Exception):
+    pass
+
+
+def crash(*_):
+    """As a progress callback, this ends a run after its first batch."""
+    raise Crash

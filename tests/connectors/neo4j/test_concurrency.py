@@ -1,0 +1,142 @@
+"""Other runs, and other users, at work while graphline writes."""
+
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from graphline.algorithm.errors import TransientError
+from graphline.connectors.neo4j import Selection, database, lease
+from graphline.connectors.neo4j.database import connect
+from tests.connectors.neo4j.support import add_path, order_in, properties, records, states, write
+
+LAPSE = "MATCH (l:GraphlineLease) SET l.expiresAt = datetime() - duration('PT1S')"
+
+
+@pytest.fixture
+def background():
+    with ThreadPoolExecutor(4) as pool:
+        yield pool.submit
+
+
+def test_contenders_hold_the_lease_one_at_a_time(neo4j, background):
+    together, inside = threading.Barrier(4), []
+
+    def contend():
+        with connect(neo4j.connection) as db:
+            together.wait()
+            with lease.hold(db, "contested", None):
+                inside.append("in")
+                time.sleep(0.1)
+                inside.append("out")
+
+    for contender in [background(contend) for _ in range(4)]:
+        contender.result()
+    assert inside == ["in", "out"] * 4
+
+
+def test_a_second_run_on_the_prefix_waits_for_the_first(neo4j, monkeypatch, background):
+    monkeypatch.setattr(lease, "BATCH", 2)
+    add_path(neo4j, range(4))
+    waiting, second = threading.Event(), []
+
+    def start_second(*_):
+        if not second:
+            other_job = Selection(["Read"], key="id")
+            second.append(
+                background(write, neo4j, [3, 2, 1, 0], (), other_job, progress=lambda *_: waiting.set())
+            )
+            assert waiting.wait(60)
+            assert len(order_in(neo4j)) == 2
+            assert write(neo4j, range(4), prefix="other").written == 4
+
+    write(neo4j, range(4), progress=start_second)
+    assert second[0].result().written == 4
+    assert (order_in(neo4j), states(neo4j)) == ([3, 2, 1, 0], ["complete"] * 2)
+
+
+def test_a_live_lease_is_renewed_and_a_waiter_gives_up(neo4j, monkeypatch):
+    monkeypatch.setattr(lease, "LEASE_SECONDS", 2)
+    monkeypatch.setattr(lease, "PATIENCE_SECONDS", 2.5)
+    add_path(neo4j, [1, 2])
+    with connect(neo4j.connection) as db, lease.hold(db, "prefix line", None):
+        with pytest.raises(TransientError, match="Another run is still writing"):
+            write(neo4j, [1, 2])
+        assert order_in(neo4j) == []
+
+
+def test_a_dead_runs_lease_lapses(neo4j, monkeypatch):
+    add_path(neo4j, [1, 2])
+    with monkeypatch.context() as dying, connect(neo4j.connection) as db:
+        dying.setattr(lease, "LEASE_SECONDS", 1)
+        dying.setattr(db, "try_once", lambda *_, **__: None)  # neither renews nor lets go
+        with lease.hold(db, "prefix line", None):
+            pass
+    assert len(neo4j.cypher("MATCH (l:GraphlineLease) RETURN l")) == 1
+    assert write(neo4j, [1, 2]).written == 2
+    assert neo4j.cypher("MATCH (l:GraphlineLease) RETURN l") == []
+
+
+def test_a_run_that_wakes_after_its_successor_commits_nothing(neo4j, monkeypatch):
+    monkeypatch.setattr(lease, "BATCH", 2)
+    monkeypatch.setattr(lease, "LEASE_SECONDS", 3600)
+    add_path(neo4j, range(4))
+
+    def oversleep(*_):
+        neo4j.cypher(LAPSE)
+        write(neo4j, [3, 2, 1, 0])
+
+    with pytest.raises(TransientError, match="another took over"):
+        write(neo4j, range(4), progress=oversleep)
+    assert (order_in(neo4j), states(neo4j)) == ([3, 2, 1, 0], ["complete"])
+
+
+def test_the_fence_holds_when_the_lease_goes_in_the_same_instant(neo4j, monkeypatch, background):
+    monkeypatch.setattr(lease, "LEASE_SECONDS", 3600)
+    with connect(neo4j.connection) as db, lease.hold(db, "fenced", None) as held:
+        with neo4j.uncommitted("MATCH (l:GraphlineLease) DELETE l") as takeover:
+            late = background(held.change, "CREATE (:Late)")
+            neo4j.await_blocked()
+            takeover.commit()
+        with pytest.raises(TransientError, match="another took over"):
+            late.result()
+    assert neo4j.cypher("MATCH (n) RETURN n") == []
+
+
+def test_a_client_that_hangs_in_a_transaction_loses_its_locks(neo4j, monkeypatch):
+    monkeypatch.setattr(database, "WRITE_TIMEOUT_SECONDS", 1)
+    add_path(neo4j, [1, 2])
+
+    def hang(tx):
+        tx.run("MATCH (n:Read) SET n.half = true").consume()
+        neo4j.cypher("MATCH (n:Read) SET n.other = true")  # returns once the server has ended `tx`
+
+    with pytest.raises(TransientError), connect(neo4j.connection) as db:
+        db.write(hang)
+    assert properties(neo4j, 1) == {"id": 1, "other": True}
+
+
+def test_a_node_deleted_under_a_batch_is_counted(neo4j, background):
+    add_path(neo4j, range(4))
+    with neo4j.uncommitted("MATCH (n:Read {id: 2}) DETACH DELETE n") as deletion:
+        writing = background(write, neo4j, range(4))
+        neo4j.await_blocked()
+        deletion.commit()
+    report = writing.result()
+    assert (report.written, report.missing, records(neo4j)[0]["nodes"]) == (3, 1, 3)
+    assert order_in(neo4j) == [0, 1, 3]
+
+
+@pytest.mark.parametrize("change", ["SET n.id = 99", "REMOVE n:Read"])
+def test_a_node_that_became_another_between_batches_gets_no_result(neo4j, monkeypatch, change):
+    monkeypatch.setattr(lease, "BATCH", 3)
+    add_path(neo4j, range(4))
+    old = write(neo4j, [3, 2, 1, 0]).run
+
+    def meddle(*_):
+        neo4j.cypher(f"MATCH (n:Read {{line_run: $old}}) {change} SET n:Changed", old=old)
+
+    report = write(neo4j, range(4), progress=meddle)
+    assert (report.written, report.missing, report.cleared) == (3, 1, 1)
+    assert neo4j.cypher("MATCH (n:Changed) RETURN keys(n) AS keys") == [{"keys": ["id"]}]

@@ -1,0 +1,48 @@
+"""Every query in docs/cypher.md, and its answer."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from graphline.connectors.neo4j import Destination, lease, write_back
+from tests.connectors.neo4j.support import READS, Crash, add_path, crash, result_of, write
+
+PAGE = (Path(__file__).parents[3] / "docs" / "cypher.md").read_text(encoding="utf-8")
+RECIPES = dict(re.findall(r"^## (.+?)\n.*?```cypher\n(.*?)```", PAGE, re.MULTILINE | re.DOTALL))
+COMPLETE = "Is the result complete and fresh?"
+ANSWERS = {
+    COMPLETE: [(8, "complete", "met", True)],
+    "How did the latest runs end?": [(["Read"], "infeasible", None, None, 1), (["Read"], "met", 10, 2, 1)],
+    "The order": [("f",), ("e",), ("d",), ("c",), ("b",), ("a",)],
+    "A range": [("e", 10), ("d", 20), ("c", 30)],
+    "A node's neighbours on the line": [("e", -2), ("d", -1), ("b", 1)],
+    "The segments": [(0, 5, 0, 40), (1, 1, 50, 50)],
+    "Outliers, and what they tie together": [("x", "shortcut", ["f", "b"], 40), ("y", "shortcut", [], 0)],
+}
+
+
+def ask(server, title, hours=1):
+    parameters = {"hours": hours, "from": 10, "to": 30, "id": "c", "count": 2}
+    return [tuple(row.values()) for row in server.cypher(RECIPES[title], **parameters)]
+
+
+def test_every_recipe_gives_its_answer(neo4j):
+    for ids in "bcdef", "fxbxy", "ay":
+        add_path(neo4j, list(ids))
+    neo4j.cypher("MATCH (:Read {id: 'a'})-[r]-() DELETE r")
+    write(neo4j, "fedcba", outliers="xy")
+    neo4j.cypher("MATCH (n:Read {id: 'a'}) SET n.line_segment = 1")
+    write_back(neo4j.connection, Destination(READS), result_of([], status="infeasible"))
+    assert len(RECIPES) == PAGE.count("```cypher")
+    assert {title: ask(neo4j, title) for title in RECIPES} == ANSWERS
+
+
+def test_the_first_recipe_shows_what_is_stale_or_incomplete(neo4j, monkeypatch):
+    monkeypatch.setattr(lease, "BATCH", 2)
+    add_path(neo4j, range(6))
+    write(neo4j, range(5))
+    assert ask(neo4j, COMPLETE, hours=0) == [(5, "complete", "met", False), (1, None, None, None)]
+    with pytest.raises(Crash):
+        write(neo4j, [4, 3, 2, 1, 0], progress=crash)
+    assert [row[:2] for row in ask(neo4j, COMPLETE)] == [(3, "superseded"), (2, "writing"), (1, None)]

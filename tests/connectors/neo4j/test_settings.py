@@ -1,0 +1,90 @@
+import pickle
+
+import pytest
+
+from graphline.algorithm import InputError
+from graphline.connectors.neo4j import SCHEMES, Connection, Destination, Selection
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("address", ["db.example", "db.example:7687/", "[::1]:7687"])
+def test_usual_uris_are_accepted(scheme, address):
+    assert Connection(f"{scheme}://{address}").uri == f"{scheme}://{address}"
+
+
+@pytest.mark.parametrize(
+    "uri",
+    [
+        "bolt://neo4j:s3cret@db.example",
+        "bolt://neo4j:s3cret/#?@db.example",
+        "bolt://neo4j:s3cret",
+        "bolt://db.example?password=s3cret",
+        "bolt://db.example/s3cret",
+        "http://s3cret.example",
+        "bolt://[s3cret",
+        "bolt://",
+    ],
+)
+def test_other_uris_are_refused_without_being_repeated(uri):
+    with pytest.raises(InputError, match="Neo4j URI") as refusal:
+        Connection(uri)
+    assert "s3cret" not in str(refusal.value)
+
+
+def test_a_password_is_not_shown():
+    assert "s3cret" not in repr(Connection("bolt://db.example", "me", "s3cret"))
+
+
+def test_the_login_falls_back_on_the_environment(monkeypatch):
+    connection = Connection("bolt://db.example")
+    assert connection.login() is None
+    monkeypatch.setenv("NEO4J_PASSWORD", "s3cret")
+    assert connection.login() == ("neo4j", "s3cret")
+    assert b"s3cret" not in pickle.dumps(connection)
+    assert Connection("bolt://db.example", "me", "mine").login() == ("me", "mine")
+
+
+@pytest.mark.parametrize(
+    "name", ["", " ", "a\\u0060b", "a\\", "a\nb", "a\0", "\ud800", "x" * 1001], ids=range(8)
+)
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda name: Selection(labels=[name]),
+        lambda name: Selection(relationships=[name]),
+        lambda name: Selection(key=name),
+        lambda name: Destination(Selection(), prefix=name),
+    ],
+)
+def test_names_that_cannot_be_quoted_are_refused(use, name):
+    with pytest.raises(InputError):
+        use(name)
+
+
+@pytest.mark.parametrize(
+    ("make", "mend"),
+    [
+        (lambda: Selection(relationships=["T"], query="RETURN 1, 2"), "not both"),
+        (lambda: Selection(parameters={"x": 1}), "--query"),
+        (lambda: Selection(query=" "), "empty"),
+        (lambda: Selection(["GraphlineRun"]), "graphline's own"),
+        (lambda: Destination(Selection(key="line_rank")), "--prefix"),
+        (lambda: Destination(Selection(), create_index=True), "--label"),
+    ],
+)
+def test_contradictions_are_refused(make, mend):
+    with pytest.raises(InputError, match=mend):
+        make()
+
+
+def test_a_job_is_known_by_what_it_selects():
+    assert Selection(["A", "B"], "T", key="id").job == Selection(["B", "A", "B"], ["T"]).job
+    assert Selection(query="RETURN  $a,\n2").job == Selection(query="RETURN $a, 2 ").job
+    different = [
+        Selection(["A"]),
+        Selection([], ["A"]),
+        Selection(["A"], ["T"]),
+        Selection(query="RETURN $a, 2", parameters={"a": 1}),
+        Selection(query="RETURN $a, 2", parameters={"a": "1"}),
+    ]
+    assert len({selection.job for selection in different}) == len(different)

@@ -1,0 +1,239 @@
+import re
+
+import pyarrow as pa
+import pytest
+
+from graphline.algorithm import InputError
+from graphline.connectors.neo4j import Destination, Selection, clear, database, lease, read_graph, write_back
+from tests.connectors.neo4j.support import (
+    READS,
+    Crash,
+    add_path,
+    crash,
+    order_in,
+    properties,
+    records,
+    result_of,
+    snapshot,
+    states,
+    write,
+)
+
+GENES = Selection(["Gene"], key="id")
+
+
+def test_nodes_and_record_hold_what_the_contract_says(neo4j):
+    add_path(neo4j, [1, 2, 3])
+    write(neo4j, [1, 2], outliers=[3])
+    run = write(neo4j, [3, 2], outliers=[1]).run
+    assert properties(neo4j, 1) == {"id": 1, "line_outlier": True, "line_reason": "shortcut", "line_run": run}
+    place = {"line_coordinate": 0, "line_rank": 0, "line_segment": 0}
+    assert properties(neo4j, 3) == {"id": 3, "line_outlier": False, **place, "line_run": run}
+    (record,) = records(neo4j)
+    promised = {"id": run, "prefix": "line", "state": "complete", "status": "met"}
+    assert record.items() >= {**promised, "distortion": 10, "outliers": 1, "lowerBound": 1}.items()
+    assert record["finishedAt"].tzinfo is not None
+    assert neo4j.cypher("MATCH (l:GraphlineLease) RETURN l") == []
+
+
+def test_an_unchanged_result_writes_no_node_and_renews_the_record(neo4j):
+    add_path(neo4j, [1, 2, 3])
+    first, (before,) = write(neo4j, [1, 2, 3]), records(neo4j)
+    with neo4j.uncommitted("MATCH (n:Read) SET n.locked = true"):  # any write to a node would wait for ever
+        again = write(neo4j, [1, 2, 3])
+    (after,) = records(neo4j)
+    assert (again.run, again.written, again.unchanged) == (first.run, 0, 3)
+    assert after["finishedAt"] > before["finishedAt"]
+
+
+def test_after_a_partial_change_every_node_points_to_the_one_record(neo4j):
+    add_path(neo4j, range(5))
+    first, second = write(neo4j, [0, 1, 2, 3, 4]), write(neo4j, [0, 1, 2, 4, 3])
+    assert (second.changed, second.written) == (2, 5)
+    assert [record["id"] for record in records(neo4j)] == [second.run] != [first.run]
+    assert neo4j.cypher("MATCH (n:Read) RETURN DISTINCT n.line_run AS run") == [{"run": second.run}]
+
+
+def test_edited_values_are_put_right(neo4j):
+    add_path(neo4j, range(5))
+    write(neo4j, range(5))
+    before = snapshot(neo4j)
+    for node, edit in enumerate(
+        ["line_rank = 9", "line_rank = null", "line_reason = [1]", "line_segment = 0.5"]
+    ):
+        neo4j.cypher(f"MATCH (n:Read {{id: $id}}) SET n.{edit}", id=node)
+    assert write(neo4j, range(5)).written == 4
+    assert snapshot(neo4j) == before
+
+
+def test_nodes_that_left_are_cleared_and_other_jobs_are_not(neo4j):
+    add_path(neo4j, [1, 2, 3, 4])
+    add_path(neo4j, [11, 12], "Gene")
+    write(neo4j, [1, 2, 3, 4])
+    write(neo4j, [4, 3, 2, 1], prefix="other")
+    write(neo4j, [11, 12], selection=GENES)
+    neo4j.cypher("MATCH (n:Read {id: 4}) REMOVE n:Read")
+    report = write(neo4j, [1, 2])
+    assert (report.cleared, report.warnings) == (2, ())
+    for node in 3, 4:
+        assert {name.partition("_")[0] for name in properties(neo4j, node)} == {"id", "other"}
+    assert order_in(neo4j, "Gene") == [11, 12]
+    assert states(neo4j) == ["complete"] * 3
+
+
+def test_an_overlapping_job_supersedes_the_other_and_says_so(neo4j):
+    add_path(neo4j, [1, 2, 3])
+    query = Selection(["Read"], query="RETURN 1, 2", key="id")
+    write(neo4j, [1, 2, 3])
+    third = properties(neo4j, 3)
+    report = write(neo4j, [2, 1], selection=query)
+    assert (report.taken, report.stranded, len(report.warnings)) == (2, 1, 2)
+    assert properties(neo4j, 3) == third
+    assert states(neo4j) == ["complete", "superseded"]
+    report = write(neo4j, [1, 2, 3])
+    assert (report.written, report.stranded, states(neo4j)) == (2, 0, ["complete"])
+
+
+def test_a_result_with_no_embedding_is_recorded_once_and_writes_no_node(neo4j):
+    add_path(neo4j, [1, 2])
+    write(neo4j, [1, 2])
+    node = properties(neo4j, 1)
+    for status in "rejected", "infeasible":
+        write_back(neo4j.connection, Destination(READS), result_of([], status=status))
+    assert properties(neo4j, 1) == node
+    assert [(r["state"], r["status"]) for r in records(neo4j)] == [
+        ("complete", "infeasible"),
+        ("complete", "met"),
+    ]
+    write(neo4j, [1, 2])
+    assert [record["status"] for record in records(neo4j)] == ["met"]
+
+
+def test_a_dry_run_foretells_and_changes_nothing(neo4j):
+    add_path(neo4j, range(5))
+    write(neo4j, range(5))
+    before = snapshot(neo4j), records(neo4j)
+    foretold = write(neo4j, [0, 2, 1, 9], create_index=True, dry_run=True)
+    write_back(neo4j.connection, Destination(READS), result_of([], status="infeasible"), dry_run=True)
+    assert (snapshot(neo4j), records(neo4j)) == before
+    assert str(foretold) == (
+        "Would write 3 nodes in Neo4j (2 with new values), clear 2 that left the selection, "
+        "create an index on 1 label."
+    )
+    assert vars(write(neo4j, [0, 2, 1, 9], create_index=True)) == {**vars(foretold), "dry_run": False}
+
+
+def test_absent_nodes_are_counted_and_never_created(neo4j):
+    add_path(neo4j, [1, 2])
+    report = write(neo4j, [1, 2, 3])
+    assert (report.written, report.missing) == (2, 1)
+    assert "Skipped 1 node" in report.warnings[0]
+    assert order_in(neo4j) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("setup", "message"),
+    [
+        ("CREATE (:Read {id: '2'})", "repeats"),
+        ("MATCH (n) SET n.id = n.id + 10", "None of the result's 2 nodes"),
+        ("MATCH (n {id: 2}) SET n.line_segment = 4", "did not write, on 1 node, such as '2'"),
+        ("MATCH (n {id: 2}) SET n.line_rank = 'captain'", "did not write"),
+        ("MATCH (n {id: 2}) SET n.line_run = 'morning'", "did not write"),
+    ],
+)
+def test_refusals_come_before_any_write(neo4j, setup, message):
+    add_path(neo4j, [1, 2])
+    neo4j.cypher(setup)
+    before = snapshot(neo4j)
+    with pytest.raises(InputError, match=message):
+        write(neo4j, [1, 2])
+    assert snapshot(neo4j) == before
+
+
+@pytest.mark.parametrize(
+    ("stored", "ids"),
+    [([7, 8], ["7", "8", "007"]), (["7", "8", "007"], pa.array([7, 8], pa.uint8())), ([7.0, 8.0], [7, 8])],
+)
+def test_a_files_ids_find_keys_of_another_type(neo4j, stored, ids):
+    neo4j.cypher("UNWIND $stored AS id CREATE (:Read {id: id})", stored=stored)
+    write(neo4j, ids)
+    assert order_in(neo4j) == stored[:2]
+
+
+def test_a_query_with_no_label_finds_its_nodes_anywhere(neo4j):
+    add_path(neo4j, [1, 2])
+    neo4j.cypher("CREATE (:Gene {id: 3}), (:Gene {id: 9}), (:Gene {id: 9}), (:Gene {id: [1]}), (:Gene)")
+    assert write(neo4j, [1, 2, 3], selection=Selection(query="RETURN 1, 2", key="id")).written == 3
+
+
+@pytest.mark.parametrize("name", ["a `b` $c {d} 線'\"", "`", "x`) DETACH DELETE n //", "%s {{0}} u0060"])
+def test_strange_names_stay_names(neo4j, name):
+    add_path(neo4j, [1, 2], name, name, name)
+    before, selection = snapshot(neo4j), Selection([name], [name], key=name)
+    assert read_graph(neo4j.connection, selection).edges.to_pydict() == {"source": [1], "target": [2]}
+    write(neo4j, [2, 1], selection=selection, prefix=name, create_index=True)
+    query = "MATCH (a)-[r]->() RETURN labels(a) AS labels, type(r) AS type, a[$name + '_rank'] AS rank"
+    assert neo4j.cypher(query, name=name) == [{"labels": [name], "type": name, "rank": 1}]
+    assert clear(neo4j.connection).indexes == 1
+    assert snapshot(neo4j) == before
+
+
+def operators(plan):
+    return [plan["operatorType"], *(name for child in plan.get("children", ()) for name in operators(child))]
+
+
+@pytest.mark.parametrize("indexed", [False, True])
+def test_no_batch_scans(neo4j, monkeypatch, indexed):
+    if indexed:
+        neo4j.cypher("CREATE CONSTRAINT FOR (n:Read) REQUIRE n.id IS UNIQUE")
+    batches, run = {}, database.ManagedTransaction.run
+
+    def watched(tx, query, parameters):
+        if re.match(r"CYPHER 5\s+UNWIND", query):
+            batches[query] = parameters
+        return run(tx, query, parameters)
+
+    monkeypatch.setattr(database.ManagedTransaction, "run", watched)
+    add_path(neo4j, range(4))
+    write(neo4j, range(4))
+    write(neo4j, range(3))
+    monkeypatch.undo()
+    assert len(batches) == 4  # nodes, relationships, writing, clearing
+    for query, parameters in batches.items():
+        plan = neo4j.driver.execute_query(f"EXPLAIN {query}", parameters).summary.plan
+        assert not re.search("Scan|IndexSeek|Cartesian|Join", " ".join(operators(plan)))
+
+
+def test_batches_shrink_when_the_server_runs_out_of_memory(neo4j):
+    if not neo4j.has_little_memory:
+        pytest.skip("MEMORY ERRORS NOT TESTED: a scratch server has no known limit.")
+    ids = [f"{i:01000}" for i in range(lease.BATCH)]
+    neo4j.cypher("UNWIND $ids AS id CALL (id) { CREATE (:Read {id: id}) } IN TRANSACTIONS", ids=ids)
+    done = []
+    write(neo4j, ids, progress=lambda _, count, __: done.append(count))
+    assert done[0] < lease.BATCH == done[-1]
+    assert order_in(neo4j) == ids
+
+
+def test_a_failed_write_shows_and_the_next_one_resumes(neo4j, monkeypatch):
+    monkeypatch.setattr(lease, "BATCH", 2)
+    add_path(neo4j, range(6))
+    write(neo4j, [4, 3, 2, 1, 0])
+    undisturbed = snapshot(neo4j)
+    write(neo4j, range(6))
+    with pytest.raises(Crash):
+        write(neo4j, [4, 3, 2, 1, 0], progress=crash)
+    assert states(neo4j) == ["superseded", "writing"]
+    report = write(neo4j, [4, 3, 2, 1, 0])
+    assert (report.unchanged, report.written, report.cleared) == (2, 3, 1)
+    assert snapshot(neo4j) == undisturbed
+
+
+def test_what_a_failed_first_write_left_is_cleared_too(neo4j, monkeypatch):
+    monkeypatch.setattr(lease, "BATCH", 3)
+    add_path(neo4j, range(4))
+    with pytest.raises(Crash):
+        write(neo4j, range(4), progress=crash)
+    (last,) = set(range(4)) - set(order_in(neo4j))
+    assert write(neo4j, [last]).cleared == 3
+    assert (order_in(neo4j), states(neo4j)) == ([last], ["complete"])

@@ -1,0 +1,85 @@
+"""The command line and the flow, with a real Neo4j."""
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from graphline.algorithm import embed
+from graphline.connectors import read_result
+from graphline.connectors.neo4j import load
+from graphline.flows import embed_graph
+from tests.connectors.neo4j.support import order_in, properties, records, snapshot
+from tests.fixtures.prefect import graphline
+
+SELECTION = ["--label", "Read", "--relationship", "OVERLAPS", "--key", "id"]
+
+# A band with shuffled ids, and node 1000 tying its ends together.
+IDS = [i * 37 % 200 for i in range(200)]
+PAIRS = [*zip(IDS, IDS[1:]), *zip(IDS, IDS[2:]), (1000, IDS[20]), (1000, IDS[180])]  # noqa: B905, RUF007
+EDGES = pa.table({"source": [u for u, _ in PAIRS], "target": [v for _, v in PAIRS]})
+
+
+@pytest.fixture
+def edge_file(tmp_path):
+    pq.write_table(EDGES, tmp_path / "edges.parquet")
+    return tmp_path / "edges.parquet"
+
+
+def test_load_run_and_clear_on_the_command_line(neo4j, prefect_api, edge_file, tmp_path):
+    def succeed(*arguments):
+        done = graphline(*arguments, env=neo4j.env)
+        assert done.returncode == 0, done.stderr
+        assert neo4j.password not in done.stdout + done.stderr
+
+    succeed("load", edge_file, "--to", neo4j.uri, *SELECTION)
+    loaded = snapshot(neo4j)
+    succeed("run", neo4j.uri, *SELECTION, "--distortion", 3, "--create-index", "--out", tmp_path / "out")
+    expected = embed(EDGES, distortion=3)
+    assert expected.outliers
+    assert read_result(tmp_path / "out").to_arrow() == expected.to_arrow()
+    order = neo4j.cypher("MATCH (n:Read) WHERE NOT n.line_outlier RETURN n.id ORDER BY n.line_coordinate")
+    assert [row["n.id"] for row in order] == expected.order
+    assert [(r["state"], r["outliers"]) for r in records(neo4j)] == [("complete", len(expected.outliers))]
+    succeed("clear", neo4j.uri)
+    assert snapshot(neo4j) == loaded
+
+
+@pytest.fixture
+def loaded(neo4j, prefect_api, monkeypatch):
+    for name, value in neo4j.env.items():
+        monkeypatch.setenv(name, value)
+    load(neo4j.connection, EDGES, label="Read", relationship="OVERLAPS", key="id")
+    return neo4j
+
+
+def test_a_file_and_a_query_give_the_same_properties(loaded, edge_file):
+    place, options = {"uri": loaded.uri, "key": "id"}, {"distortion": 3, "method": "paper"}
+    embed_graph({"path": str(edge_file)}, options, write_to={**place, "labels": ["Read"]})
+    query = {
+        "query": "MATCH (a)-[r]->(b) WHERE type(r) = $type RETURN a, b",
+        "parameters": {"type": "OVERLAPS"},
+    }
+    embed_graph({**place, **query, "prefix": "query"}, options)
+    assert order_in(loaded) == order_in(loaded, prefix="query") == embed(EDGES, **options).order
+
+
+def test_a_node_with_no_edge_gets_a_place(loaded):
+    loaded.cypher("CREATE (:Read {id: -1})")
+    outcome = embed_graph({"uri": loaded.uri, "labels": ["Read"], "key": "id"}, {"distortion": 3})
+    assert outcome["nodes"] == 202
+    assert properties(loaded, -1)["line_outlier"] is False
+
+
+def test_an_infeasible_run_exits_3_and_writes_no_node(loaded):
+    done = graphline("run", loaded.uri, *SELECTION, "--distortion", 1, "--max-outliers", 0, "--direct")
+    assert done.returncode == 3, done.stderr
+    assert loaded.cypher("MATCH (n:Read) RETURN DISTINCT keys(n) AS keys") == [{"keys": ["id"]}]
+    assert [(r["state"], r["status"]) for r in records(loaded)] == [("complete", "infeasible")]
+
+
+def test_a_wrong_password_is_one_clear_message(neo4j):
+    done = graphline("run", neo4j.uri, *SELECTION, "--direct", env={"NEO4J_PASSWORD": "not-this-one"})
+    assert done.returncode == 2
+    assert "refused the password" in " ".join(done.stderr.split())
+    assert "Traceback" not in done.stderr
+    assert "not-this-one" not in done.stdout + done.stderr
