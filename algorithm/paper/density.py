@@ -77,7 +77,8 @@ def _walk(graph: Graph, pieces: Components) -> Components:
 
 
 def _allowance(pieces: Components, c: int) -> Longs:
-    return VISITS_PER_NODE * np.minimum(c + 2, pieces.sizes) * pieces.sizes + FREE_VISITS
+    visits: Longs = VISITS_PER_NODE * np.minimum(c + 2, pieces.sizes) * pieces.sizes
+    return visits + FREE_VISITS
 
 
 @kernel

@@ -3,6 +3,8 @@
 No stage reads the budget of outliers, so changing it recomputes nothing.
 """
 
+from typing import NamedTuple
+
 from ..graph import Graph
 from ..layout import Placement, Reason, measure
 from ..proof.obstructions import Obstructions, combine, lower_bound
@@ -14,27 +16,40 @@ from .cells import partition_into_cells
 from .cycles import break_cycles
 from .forest import hang_cells
 from .line import arrange_cells, embed_forest
-from .sparsify import sparsify
+from .renumber import renumber
+from .sparsify import Sparsified, sparsify
 from .triples import pack_triples
 from .tripods import break_tripods
+
+
+class Outcome(NamedTuple):
+    """`placement` is None if a test refused."""
+
+    placement: Placement | None
+    proof: Obstructions
+    warnings: tuple[str, ...] = ()
 
 
 def solve_paper(graph: Graph, request: Request, runner: Runner) -> Answer:
     """Embed the graph, or refuse if no k outliers can bring its distortion down to c."""
     c, k = request.distortion, request.max_outliers
     assert c is not None, "Request.checked demands a distortion for this method"
-    sparse = runner.run(sparsify, graph, distortion=c, seed=request.seed)
+    local = runner.run(renumber, graph)
+    sparse = runner.run(sparsify, local.graph, distortion=c, seed=request.seed)
+    placement, proof, warnings = _refuse_or_embed(local.graph, sparse, c, k, runner)
+    return Answer(
+        None if placement is None else local.input_placement(placement),
+        c,
+        local.input_obstructions(proof),
+        list(warnings),
+        {"largest_separator": sparse.largest_separator, "separator_bound": None if k is None else c + k},
+    )
 
-    def answer(placement: Placement | None, proof: Obstructions, *warnings: str) -> Answer:
-        details = {
-            "largest_separator": sparse.largest_separator,
-            "separator_bound": None if k is None else c + k,
-        }
-        return Answer(placement, c, proof, list(warnings), details)
 
+def _refuse_or_embed(graph: Graph, sparse: Sparsified, c: int, k: int | None, runner: Runner) -> Outcome:
     balls = runner.run(pack_dense_balls, graph, sparse, distortion=c)
     if k is not None and lower_bound(balls) > k:
-        return answer(None, balls)
+        return Outcome(None, balls)
 
     # The Repairing Lemma: if the input has a (k, c)-embedding, what is left has a (k', c')-embedding.
     c_prime = 4 * c**3 + c
@@ -47,19 +62,20 @@ def solve_paper(graph: Graph, request: Request, runner: Runner) -> Answer:
 
     removal = runner.run(break_cycles, contracted)
     if k_prime is not None and (needed := removal.total(Reason.CYCLE)) > 2 * k_prime:
-        return answer(None, proof, _refusal("cycles", needed, 2 * k_prime))
+        return _refusal(proof, "cycles", needed, 2 * k_prime)
     removal = runner.run(break_tripods, contracted, removal, leg=leg)
     if k_prime is not None and (needed := removal.total(Reason.BRANCH)) > k_prime:
-        return answer(None, proof, _refusal("tripods", needed, k_prime))
+        return _refusal(proof, "tripods", needed, k_prime)
 
     forest = runner.run(hang_cells, cells, contracted, removal)
     walk = runner.run(embed_forest, forest)
     layout = runner.run(arrange_cells, graph, cells, removal, walk)
-    return answer(runner.run(measure, graph, layout), proof)
+    return Outcome(runner.run(measure, graph, layout), proof)
 
 
-def _refusal(shapes: str, needed: int, allowed: int) -> str:
-    return (
+def _refusal(proof: Obstructions, shapes: str, needed: int, allowed: int) -> Outcome:
+    warning = (
         f"The paper's test for {shapes} refused: the number of cells that it removed to break them, "
         f"{needed:,}, is over its limit of {allowed:,}."
     )
+    return Outcome(None, proof, (warning,))

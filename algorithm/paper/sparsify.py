@@ -7,7 +7,6 @@ import numpy as np
 from ..graph import Graph, Mask, induced, nodes_where
 from ..traversal import components
 from .density import Balls, one_ball_each
-from .preorder import preorder
 from .separators import balanced_separators
 
 
@@ -30,10 +29,7 @@ def sparsify(graph: Graph, *, distortion: int, seed: int) -> Sparsified:
     levels. `graph` shrinks to what is still undecided, and `names` holds its nodes' first numbers.
     """
     alive, largest, witnesses = np.ones(graph.size, np.bool_), 0, Balls.none()
-    # A depth-first numbering keeps each strand of a tangle together in memory.
-    pieces = components(graph)
-    names = preorder(graph, pieces.nodes[pieces.starts[:-1]])
-    graph = induced(graph, names)
+    names = np.arange(graph.size, dtype=np.int32)
     while True:
         pieces = components(graph)
         balls = one_ball_each(graph, pieces, distortion)
