@@ -1,4 +1,4 @@
-"""A graph's edges under an order, counted into grids whose size does not grow with the graph."""
+"""A graph's edges under an order, reduced to arrays whose size does not grow with the graph."""
 
 from typing import NamedTuple
 
@@ -6,11 +6,12 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from graphline.algorithm.graph import Graph, Longs, Mask, Nodes, nodes_where
+from graphline.algorithm.graph import Floats, Graph, Longs, Mask, Nodes, nodes_where
 from graphline.algorithm.traversal import breadth_first
 
 PLACE_BINS = 200
 LENGTH_BINS = 60
+MOST_ARCS = 300
 # SciPy sorts each node's neighbours by insertion, so a hub costs the square of its degree.
 LARGEST_SORTED_HUB = 20_000
 
@@ -30,11 +31,12 @@ class Edges(NamedTuple):
         return Edges(self.sources[chosen], self.targets[chosen])
 
 
-class Grids(NamedTuple):
-    """Edges counted by the places of their two ends, and by their length (rows) and their middle."""
+class Lengths(NamedTuple):
+    """Edges counted by their length (rows) and their middle (columns), and the bounds of those bins."""
 
-    by_ends: Longs
-    by_length: Longs
+    counts: Longs
+    rows: Floats
+    columns: Floats
     longest: int
 
 
@@ -57,22 +59,33 @@ def places_on_line(graph: Graph, rank: Longs) -> Nodes:
     return np.where(rank[nearest] < 0, rank.max(initial=0), rank[nearest]).astype(np.int32)
 
 
-def length_bounds(size: int) -> Longs:
-    """Where each row of `by_length` starts, and the last one stops: whole lengths, growing by a factor."""
-    return np.unique(np.geomspace(1, max(size, 10), LENGTH_BINS + 1).round().astype(np.int64))
+def arcs_of(edges: Edges, places: Nodes, extent: int) -> Floats:
+    """The two ends of each edge that is long enough to see, thinned evenly to `MOST_ARCS` and the longest."""
+    ends = places[edges.sources], places[edges.targets]
+    length = np.abs(ends[0] - ends[1])
+    visible = np.flatnonzero(length > extent // PLACE_BINS)
+    if len(visible) > MOST_ARCS:
+        visible = np.append(visible[np.arange(MOST_ARCS) * len(visible) // MOST_ARCS], length.argmax())
+    return np.column_stack([end[visible] for end in ends]).astype(np.float64)
 
 
-def count_edges(edges: Edges, places: Nodes, extent: int) -> Grids:
+def marks_of(places: Nodes, extent: int) -> Floats:
+    """These places, but only one from each stretch that is too short to tell apart."""
+    return places[np.unique(places.astype(np.int64) * PLACE_BINS // extent, return_index=True)[1]].astype(
+        np.float64
+    )
+
+
+def lengths_of(edges: Edges, places: Nodes, extent: int) -> Lengths:
     """Count the edges when node v is at `places[v]`, which is less than `extent`."""
-    bins, bounds = min(extent, PLACE_BINS), length_bounds(len(places))
-    column_of = (places.astype(np.int64) * bins // extent).astype(np.int32)
-    row_of = np.repeat(np.arange(len(bounds) - 1, dtype=np.int32), np.diff(bounds))
-    first, second = column_of[edges.sources], column_of[edges.targets]
-    length = np.abs(places[edges.sources] - places[edges.targets])
-    by_ends = _count(first, second, bins, bins)
-    by_length = _count(row_of.take(length - 1, mode="clip"), (first + second) // 2, len(bounds) - 1, bins)
-    return Grids(by_ends + by_ends.T, by_length, int(length.max(initial=0)))
-
-
-def _count(rows: Nodes, columns: Nodes, height: int, width: int) -> Longs:
-    return np.bincount(rows * width + columns, minlength=height * width).reshape(height, width)
+    bounds = np.unique(np.geomspace(1, max(len(places), 10), LENGTH_BINS + 1).round().astype(np.int64))
+    height, width = len(bounds) - 1, min(extent, PLACE_BINS)
+    row_of = np.repeat(np.arange(height, dtype=np.int32), np.diff(bounds))
+    column_of = (np.arange(extent) * width // extent).astype(np.int32)
+    first, second = places[edges.sources], places[edges.targets]
+    length = np.abs(first - second)
+    cell = row_of[length - 1] * width + column_of[np.minimum(first, second) + length // 2]
+    counts = np.bincount(cell, minlength=height * width).reshape(height, width)
+    return Lengths(
+        counts, bounds - 0.5, np.linspace(-0.5, extent - 0.5, width + 1), int(length.max(initial=0))
+    )

@@ -4,7 +4,7 @@ import re
 
 from graphline.algorithm import Result
 
-from .wording import Figure, figures, headline, reasons, verdict
+from .wording import Fact, facts, headline, reasons, verdict
 
 # What could open markup, HTML, mathematics or a bare link in the middle of a line.
 MARKUP = re.compile(r"[\\`*_~\[\]<>&|$@]|[.:](?=\S)")
@@ -15,13 +15,13 @@ def summary_markdown(result: Result) -> str:
     summary = result.summary
     blocks = [f"## {headline(summary)}", verdict(summary)]
     blocks += [f"> **Warning:** {_as_text(warning)}" for warning in summary["warnings"]]
-    blocks.append(_table("Figure | Value | Meaning", figures(summary)))
+    blocks.append(_table("Figure | Value | Meaning", facts(summary)))
     if tally := reasons(result):
         blocks += ["### Why nodes were removed", _table("Reason | Outliers | Meaning", tally)]
     return "\n\n".join(blocks) + "\n"
 
 
-def _table(header: str, rows: list[Figure]) -> str:
+def _table(header: str, rows: list[Fact]) -> str:
     return "\n".join(f"| {row} |" for row in [header, "--- | ---: | ---", *map(" | ".join, rows)])
 
 

@@ -54,14 +54,15 @@ def _spread(graph: Graph, rank: Longs) -> Longs:
     first, last = np.full(graph.size, graph.size), np.zeros(graph.size, np.int64)
     np.minimum.at(first, sources[ties], rank[targets[ties]])
     np.maximum.at(last, sources[ties], rank[targets[ties]])
-    return last - first
+    last -= first
+    return last
 
 
 def _places(kept: Nodes, rank: Longs, segment: Longs, near: int) -> Nodes:
     """The first node of each group of `kept` that lies close together in one segment."""
     kept = kept[np.argsort(rank[kept])]
     apart = np.diff(rank[kept], prepend=0) > near
-    return kept[apart | (np.diff(segment[kept], prepend=-1) != 0)]
+    return kept.compress(apart | (np.diff(segment[kept], prepend=-1) != 0))
 
 
 def _name(node: pa.Scalar) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from graphline.algorithm import Result
 
-from .wording import Summary, counted, figures, headline, reasons, verdict
+from .wording import Summary, counted, facts, headline, reasons, verdict
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 STYLE = """
@@ -41,8 +41,8 @@ th:last-child { width: 60% }
 @media print { .scroll { max-height: none } }
 """
 CAPTION = (
-    "In the squares, each edge is a dot at the places of its two ends, so a line-like graph in a good order "
-    "hugs the diagonal. Below them, each edge is a dot at its length."
+    "Above, the nodes lie along a line and each long edge is an arc; where there are hundreds, a sample is "
+    "drawn. Below, every edge is counted at its place and its length, and darker means more."
 )
 
 
@@ -53,7 +53,7 @@ def report_html(result: Result, picture: bytes, outliers: Sequence[Mapping[str, 
     warnings = "".join(f'<p class="warning">{escape(warning)}</p>' for warning in summary["warnings"])
     cards = "".join(
         f"<div><dt>{escape(name)}</dt><dd>{escape(value)}</dd><dd>{escape(meaning)}</dd></div>"
-        for name, value, meaning in figures(summary)
+        for name, value, meaning in facts(summary)
     )
     return f"""<!doctype html>
 <html lang="en">

@@ -17,7 +17,7 @@ REASONS = {
 }
 
 
-class Figure(NamedTuple):
+class Fact(NamedTuple):
     name: str
     value: str
     meaning: str
@@ -68,33 +68,33 @@ def _budget(summary: Summary) -> str:
     return f"a budget of {counted(summary['max_outliers'], 'outlier')}"
 
 
-def figures(summary: Summary) -> list[Figure]:
+def facts(summary: Summary) -> list[Fact]:
     """The figures that this result has, each with what it means."""
-    origin = "chosen from the trade-off" if summary.get("tradeoff") else "the target"
     target = f"{summary['target_distortion']:,}"
+    origin = ", chosen from the trade-off" if summary.get("tradeoff") else ""
+    if summary["distortion"] != summary["target_distortion"]:
+        origin = f"; the target was {target}{origin}"
+    bound = summary.get("separator_bound")
+    beside = "" if bound is None else f"; the paper's c + k is {bound:,}"
     allowed = "" if summary["max_outliers"] is None else f"; {summary['max_outliers']:,} allowed"
     rows = [
         ("Nodes", summary["nodes"], f"joined by {counted(summary['edges'], 'edge')}"),
         ("Outliers", summary["outliers"], f"nodes removed{allowed}"),
         ("Lower bound", summary["lower_bound"], f"outliers proved necessary at distortion {target}"),
-        ("Distortion", summary["distortion"], f"the longest edge on the line; {origin}: {target}"),
+        ("Distortion", summary["distortion"], f"the longest edge on the line{origin}"),
         ("Segments", summary["segments"], "connected pieces, laid end to end"),
         ("Line fit", summary.get("line_fit"), "how well a line suits this graph, from 0 to 1"),
-        (
-            "Largest separator",
-            summary.get("largest_separator"),
-            f"nodes cut at once to thin the graph; c + k is {summary.get('separator_bound') or 'not given'}",
-        ),
+        ("Largest separator", summary.get("largest_separator"), f"nodes cut from one dense piece{beside}"),
     ]
     return [
-        Figure(name, f"{value:.2f}" if isinstance(value, float) else f"{value:,}", meaning)
+        Fact(name, f"{value:.2f}" if isinstance(value, float) else f"{value:,}", meaning)
         for name, value, meaning in rows
         if value is not None
     ]
 
 
-def reasons(result: Result) -> list[Figure]:
+def reasons(result: Result) -> list[Fact]:
     """How many outliers have each reason, the commonest first."""
     tally = pc.value_counts(result.to_arrow()["reason"].drop_null()).to_pylist()
     tally.sort(key=lambda entry: (-entry["counts"], entry["values"]))
-    return [Figure(entry["values"], f"{entry['counts']:,}", REASONS[entry["values"]]) for entry in tally]
+    return [Fact(entry["values"], f"{entry['counts']:,}", REASONS[entry["values"]]) for entry in tally]
