@@ -1,32 +1,25 @@
 """The flow: read, one cached task for each stage, write."""
 
-import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 from prefect import Flow, get_run_logger
 from prefect.states import Completed
 from prefect.utilities.collections import visit_collection
 
-from graphline.algorithm import Result
 from graphline.algorithm.embedding import solve
-from graphline.algorithm.graph import Graph
-from graphline.algorithm.source_digest import source_digest
 
-from . import artifacts, report
+from . import artifacts
 from .cache.store import Cache
-from .cache.values import digest
+from .cached_illustration import cached_illustration
 from .credentials import Neo4jCredentials
 from .dask_runner import dask_runner
-from .job import Job, Rows, illustrate
+from .job import Job
 from .parameters import FileSource, Location, Neo4jSource, Neo4jTarget, Options
-from .progress import step
 from .report.wording import headline
 from .task_runner import TaskRunner
 from .tasks import as_task
@@ -76,7 +69,7 @@ def embed_graph(
         labelled = as_task("read", job.read)
         runner.require_fit(labelled.graph, job.request.method)
         result = solve(labelled, job.request, job.start, runner)
-        picture, outliers = _illustration(runner, labelled.graph, result)
+        picture, outliers = cached_illustration(runner, job, labelled, result)
         del labelled
         artifacts.publish_illustration(result, picture, outliers)
         outcome = as_task("write", lambda: job.write(result, picture, outliers))
@@ -102,22 +95,3 @@ def _runner(dask_scheduler: str) -> Iterator[TaskRunner]:
             yield TaskRunner(cache)
     finally:
         cache.prune()
-
-
-def _illustration(runner: TaskRunner, graph: Graph, result: Result) -> tuple[bytes, Rows]:
-    """Cached like a stage, since drawing takes longer than all the rest of a repeat run."""
-
-    def draw() -> tuple[Any, str]:
-        picture, outliers = illustrate(graph, result)
-        return np.frombuffer(picture, np.uint8), json.dumps(outliers)
-
-    with step("picture") as taken:
-        picture, outliers = runner.cached_task(_illustration_key(graph, result), "picture", taken, draw)
-    return picture.tobytes(), json.loads(outliers)
-
-
-def _illustration_key(graph: Graph, result: Result) -> str:
-    code = [source_digest(str(file)) for file in sorted(Path(report.__file__).parent.glob("*.py"))]
-    summary = json.dumps({**result.summary, "stages": None, "warnings": None})
-    nodes = [np.frombuffer(batch.serialize(), np.uint8) for batch in result.to_arrow().to_batches()]
-    return digest(["picture", code, summary, graph, str(result.to_arrow().schema), nodes])
