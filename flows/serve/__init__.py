@@ -31,8 +31,8 @@ def serve(
         name: The deployment's name. Give each job on one server its own.
         port: The port of the server that it starts. The default is 4200; 0 takes any free one.
     """
-    # The runs inherit these. Their full logs are in the UI.
-    for variable, value in {**TELEMETRY_OFF, "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"}.items():
+    # The runs inherit these. The terminal gets a line when each starts and ends; their logs are in the UI.
+    for variable, value in {**TELEMETRY_OFF, "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL"}.items():
         os.environ.setdefault(variable, value)
 
     from .deployments import register, require_usable_name

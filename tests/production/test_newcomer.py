@@ -1,0 +1,166 @@
+"""One `graphline serve` with a Prefect server of its own, used as a person would, and then stopped.
+
+Starting it is slow, so the tests share it. The last one stops it.
+"""
+
+import re
+import signal
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx
+import pyarrow.parquet as pq
+import pytest
+from playwright.sync_api import expect
+
+from graphline.flows import Neo4jCredentials
+from tests.fixtures.prefect import configured, eventually, records_of
+from tests.production.serving import PATIENCE, ended_run, serving
+
+WRONG_PASSWORD = "not-the-password-7c41"
+LENGTH = 60
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("served")
+    env = {
+        "PREFECT_HOME": str(folder / "prefect"),
+        "GRAPHLINE_CACHE": str(folder / "cache"),
+        "NEO4J_PASSWORD": WRONG_PASSWORD,
+    }
+    with serving(folder, "--port", "0", env=env) as served:
+        yield served
+
+
+@pytest.fixture(scope="module")
+def api(served):
+    with httpx.Client(base_url=httpx.URL(served.pages[0]).join("/api"), timeout=PATIENCE) as client:
+        yield client
+
+
+@pytest.fixture
+def reads(neo4j, api):
+    """A path with one shortcut in Neo4j, and the login saved as a block."""
+    neo4j.cypher("UNWIND range(0, $length) AS id CREATE (:Read {id: id})", length=LENGTH)
+    neo4j.cypher(
+        "UNWIND $edges AS edge MATCH (a:Read {id: edge[0]}), (b:Read {id: edge[1]}) "
+        "CREATE (a)-[:OVERLAPS]->(b)",
+        edges=[[node, node + 1] for node in range(LENGTH - 1)] + [[LENGTH, 12], [LENGTH, 47]],
+    )
+    with configured(str(api.base_url)):
+        return Neo4jCredentials(password=neo4j.password).save("production", overwrite=True)
+
+
+def trigger(api, served, **parameters):
+    return api.post(f"/deployments/{served.deployment}/create_flow_run", json={"parameters": parameters})
+
+
+def field(page, title):
+    return page.locator("label", has_text=re.compile(f"^{title}\\b")).first.locator("../../..")
+
+
+def test_a_run_from_the_form_shows_its_picture_and_writes_to_neo4j(served, api, neo4j, reads, page):
+    requested = []
+    page.on("request", lambda request: requested.append(request.url))
+    page.goto(served.pages[0])
+    page.get_by_role("button", name="Run", exact=True).click()
+    page.get_by_role("menuitem", name="Custom run").click()
+
+    page.get_by_role("textbox", name="Run Name").fill("from-the-form")
+    page.get_by_role("tab", name="Neo4jSource").click()
+    page.get_by_role("textbox", name="URI").fill(neo4j.uri)
+    field(page, "Labels").get_by_role("button", name="Add item").click()
+    field(page, "Labels").get_by_role("textbox").fill("Read")
+    field(page, "Key").get_by_role("textbox").fill("id")
+    field(page, "Distortion").get_by_role("tab").first.click()
+    field(page, "Distortion").get_by_role("spinbutton").fill("1")
+    page.get_by_role("tab", name="Neo4jCredentials").click()
+    page.get_by_role("button", name="Select a block").click()
+    page.get_by_role("option", name="production").click()
+    with page.expect_response("**/create_flow_run") as created:
+        page.get_by_role("button", name="Submit").click()
+    assert created.value.ok, created.value.text()
+
+    run = ended_run(api, created.value.json()["id"])
+    assert run["state_name"] == "Completed", run["state"]["message"]
+    page.goto(served.pages[0])
+    page.get_by_role("link", name="from-the-form").click()
+    expect(page.get_by_text("Completed").first).to_be_visible()
+    page.get_by_role("tab", name="Artifacts").click()
+    page.get_by_role("link", name="graphline-picture").click()
+    picture = page.locator("img[src^='data:image/png']")
+    expect(picture).to_be_visible()
+    assert picture.evaluate("async image => (await image.decode(), image.naturalWidth)") > 1000
+    assert {httpx.URL(url).host for url in requested if url.startswith("http")} == {"127.0.0.1"}
+
+    assert neo4j.cypher("MATCH (n:Read {line_outlier: true}) RETURN n.id AS id") == [{"id": LENGTH}]
+    line = neo4j.cypher(
+        "MATCH (n:Read) WHERE NOT n.line_outlier RETURN n.id AS id ORDER BY n.line_coordinate"
+    )
+    assert [row["id"] for row in line] in (list(range(LENGTH)), list(reversed(range(LENGTH))))
+    assert neo4j.cypher("MATCH (run:GraphlineRun) RETURN run.state AS state") == [{"state": "complete"}]
+    served.wait_for("from-the-form: Completed.")
+
+
+def test_no_password_is_logged_stored_cached_or_written(served, api, neo4j, reads):
+    source = {"uri": neo4j.uri, "labels": ["Read"], "key": "id"}
+    block = {"$ref": {"block_document_id": str(reads)}}
+    result = served.folder / "result"
+    by_block = trigger(
+        api, served, source=source, options={"distortion": 1}, credentials=block, out=str(result)
+    )
+    by_environment = trigger(api, served, source=source)
+    in_uri = trigger(api, served, source={"uri": neo4j.uri.replace("://", f"://neo4j:{neo4j.password}@")})
+    assert in_uri.is_client_error
+
+    runs = [ended_run(api, response.json()["id"]) for response in (by_block, by_environment)]
+    assert [run["state_name"] for run in runs] == ["Completed", "Failed"]
+    assert "password" in runs[1]["state"]["message"]
+    kinds = ("logs", "artifacts", "task_runs")
+    records = [
+        eventually(lambda k=kind, r=run: records_of(api, k, r["id"])) for run in runs for kind in kinds
+    ]
+
+    files = [file for file in served.folder.rglob("*") if file.is_file()]
+    assert {"terminal.txt", "prefect", "cache", "result"} <= {
+        f.relative_to(served.folder).parts[0] for f in files
+    }
+    places = {file: file.read_bytes() for file in files}  # Prefect's whole database is among them
+    places["API"] = repr([runs, records]).encode()
+    places["Neo4j"] = repr(neo4j.cypher("MATCH (n) RETURN properties(n)")).encode()
+    places["result table"] = repr(pq.read_table(result / "nodes.parquet").to_pylist()).encode()
+    for password in (neo4j.password, WRONG_PASSWORD):
+        assert [place for place, content in places.items() if password.encode() in content] == []
+
+
+def test_the_demo_deployment_runs_as_it_is(served, api):
+    demo = served.pages[1].rpartition("/")[2]
+    run = ended_run(api, api.post(f"/deployments/{demo}/create_flow_run", json={}).json()["id"])
+    assert run["state_name"] == "Completed", run["state"]["message"]
+    assert len(list((served.folder / "data").rglob("report.html"))) == 1
+
+
+def test_requests_that_collide_in_the_database_all_succeed(served, api):
+    """The UI, unlike Prefect's Python client, does not try again."""
+    later = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2999-01-01T00:00:00Z"}}
+    request = {"parameters": {"source": {"path": "edges.parquet"}}, "state": later}
+    address = f"/deployments/{served.deployment}/create_flow_run"
+    with ThreadPoolExecutor(3) as threads:
+        responses = threads.map(lambda _: api.post(address, json=request), range(9))
+    assert [response.status_code for response in responses] == [201] * 9
+
+
+def test_ctrl_c_cancels_the_run_and_leaves_nothing_running(served, api):
+    with socket.create_server(("127.0.0.1", 0)) as silent_neo4j:
+        uri = f"bolt://127.0.0.1:{silent_neo4j.getsockname()[1]}"
+        run = trigger(api, served, source={"uri": uri, "labels": ["Read"]}).json()
+        silent_neo4j.settimeout(PATIENCE)
+        with silent_neo4j.accept()[0]:
+            assert len(served.process.children()) >= 2  # the server and the run
+            assert served.stop(signal.SIGINT) == (0, [])
+    stopping = served.terminal.partition("Stopping...")[2]
+    assert f"{run['name']}: Cancelled." in stopping
+    assert "Traceback" not in stopping
+    with pytest.raises(httpx.TransportError):
+        api.get("/health")

@@ -1,0 +1,53 @@
+"""`graphline serve` on a configured Prefect server."""
+
+import signal
+from datetime import timedelta
+
+from prefect.schedules import Interval
+
+from graphline.flows.serve.deployments import register
+from tests.fixtures.prefect import eventually, records_of
+from tests.production.serving import PATIENCE, serving
+
+NEVER_CACHED = {"check", "read", "write"}
+
+
+def test_a_schedule_fires_and_its_second_run_comes_from_the_cache(tmp_path, prefect_api, cache_folder):
+    (tmp_path / "edges.csv").write_text("source,target\n" + "".join(f"{n},{n + 1}\n" for n in range(50)))
+    (tmp_path / "job.yaml").write_text("source: {path: edges.csv}\noptions: {distortion: 1}\nout: result\n")
+
+    with serving(tmp_path, "--name", "often", "--parameters", "job.yaml", "--interval", "10s") as served:
+        assert served.pages[0].startswith(str(prefect_api.base_url.join("/")))
+
+        def first_two():
+            wanted = {
+                "deployments": {"id": {"any_": [served.deployment]}},
+                "flow_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}},
+            }
+            runs = prefect_api.post("/flow_runs/filter", json={**wanted, "sort": "START_TIME_ASC"}).json()
+            return len(runs) >= 2 and runs[:2]
+
+        first, second = eventually(first_two, PATIENCE)
+        assert served.stop(signal.SIGTERM) == (0, [])
+
+    def stages(run):
+        assert (run["auto_scheduled"], run["state_name"]) == (True, "Completed")
+        tasks = {task["name"]: task["state_name"] for task in records_of(prefect_api, "task_runs", run["id"])}
+        recorded = tasks.get("write") == "Completed" and set(tasks.values()) <= {"Completed", "Cached"}
+        return recorded and {state for name, state in tasks.items() if name not in NEVER_CACHED}
+
+    assert "Completed" in eventually(lambda: stages(first))
+    assert eventually(lambda: stages(second)) == {"Cached"}
+    assert first["end_time"] <= second["start_time"]
+    assert (tmp_path / "result" / "nodes.parquet").exists()
+    deployment = prefect_api.get(f"/deployments/{served.deployment}").json()
+    assert deployment["paused"]
+    assert deployment["global_concurrency_limit"]["limit"] == 1
+
+
+def test_serving_again_replaces_the_schedule_and_the_parameters(prefect_api, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    register("twice", {"source": {"path": "edges.csv"}}, Interval(timedelta(days=1)))
+    _, served = register("twice", {}, None)
+    deployment = prefect_api.get(f"/deployments/{served.own}").json()
+    assert (deployment["schedules"], deployment["parameters"]) == ([], {})
