@@ -69,6 +69,10 @@ def arcs_of(edges: Edges, places: Nodes, extent: int) -> Floats:
     return np.column_stack([end[visible] for end in ends]).astype(np.float64)
 
 
+def widest_span(arcs: Floats) -> float:
+    return float(np.abs(np.diff(arcs)).max(initial=0))
+
+
 def marks_of(places: Nodes, extent: int) -> Floats:
     """These places, but only one from each stretch that is too short to tell apart."""
     return places[np.unique(places.astype(np.int64) * PLACE_BINS // extent, return_index=True)[1]].astype(
@@ -87,5 +91,8 @@ def lengths_of(edges: Edges, places: Nodes, extent: int) -> Lengths:
     cell = row_of[length - 1] * width + column_of[np.minimum(first, second) + length // 2]
     counts = np.bincount(cell, minlength=height * width).reshape(height, width)
     return Lengths(
-        counts, bounds - 0.5, np.linspace(-0.5, extent - 0.5, width + 1), int(length.max(initial=0))
+        counts,
+        bounds.astype(np.float64) - 0.5,
+        np.linspace(-0.5, extent - 0.5, width + 1),
+        int(length.max(initial=0)),
     )

@@ -51,7 +51,8 @@ def _before(figure: Figure, scene: Scene, summary: Summary) -> None:
 def _after(figure: Figure, scene: Scene, lengths: Lengths, summary: Summary) -> None:
     arcs, strip = _column(figure, 1)
     figures = f"Distortion {summary['distortion']:,}, in {counted(summary['segments'], 'segment')}"
-    _title(arcs, f"After: {counted(summary['outliers'], 'outlier')} removed", figures)
+    removed = counted(summary["outliers"], "outlier") if summary["outliers"] else "nothing"
+    _title(arcs, f"After: {removed} removed", figures)
     draw_line(arcs, scene.line, removed=True)
     if scene.close_up is not None:
         draw_close_up(arcs, scene.close_up, scene.line.extent)

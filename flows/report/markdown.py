@@ -7,7 +7,7 @@ from graphline.algorithm import Result
 from .wording import Fact, facts, headline, reasons, verdict
 
 # What could open markup, HTML, mathematics or a bare link in the middle of a line.
-MARKUP = re.compile(r"[\\`*_~\[\]<>&|$@]|[.:](?=\S)")
+MARKUP = re.compile(r"[\\`*_~\[\]<>&|$@]|(?<!\d)[.:](?=\S)")
 
 
 def summary_markdown(result: Result) -> str:

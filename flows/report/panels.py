@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from graphline.algorithm.graph import Floats
 
-from .binning import Lengths
+from .binning import Lengths, widest_span
 from .scene import CloseUp, Line
 from .wording import Summary, counted
 
@@ -18,13 +18,13 @@ SHADES = LinearSegmentedColormap.from_list("kept", ["#a9c8ea", "#174a87"])
 
 def draw_line(axes: Axes, line: Line, *, removed: bool) -> None:
     """The line, its long edges as arcs, and the outliers: on it, or below it once they are `removed`."""
-    axes.plot([0, line.extent - 1], [0, 0], color=KEPT, linewidth=3, zorder=3, clip_on=False)
-    _draw_arcs(axes, line.kept_arcs, line.extent, KEPT)
+    axes.plot([-0.1, line.extent - 0.9], [0, 0], color=KEPT, linewidth=3, zorder=3)
+    _draw_arcs(axes, line.kept_arcs, line.widest, KEPT)
     size = float(np.clip(40 / np.sqrt(len(line.outliers) + 1), 2.5, 6))
     if removed:
         axes.plot(line.outliers, np.full_like(line.outliers, -0.06), "x", color=REMOVED, ms=size * 0.75)
     else:
-        _draw_arcs(axes, line.removed_arcs, line.extent, REMOVED)
+        _draw_arcs(axes, line.removed_arcs, line.widest, REMOVED)
         axes.plot(line.outliers, np.zeros_like(line.outliers), "o", color=REMOVED, ms=size, mew=0, zorder=4)
     for marks in axes.lines:
         marks.set_clip_on(False)
@@ -34,10 +34,10 @@ def draw_line(axes: Axes, line: Line, *, removed: bool) -> None:
 
 
 def _draw_arcs(axes: Axes, arcs: Floats, widest: float, color: str) -> None:
-    """An arc of the `widest` span is 1 high. Arcs thin and fade as they multiply."""
+    """The `widest` arc is 1 high, unless it is short. Arcs thin and fade as they multiply."""
     angle = np.linspace(0, np.pi, 41)
     middle, span = arcs.mean(axis=1, keepdims=True), np.abs(np.diff(arcs))
-    curves = np.stack([middle + span / 2 * np.cos(angle), span / widest * np.sin(angle)], axis=-1)
+    curves = np.stack([middle + span / 2 * np.cos(angle), span / max(widest, 6) * np.sin(angle)], axis=-1)
     weight = float(np.clip(7 / np.sqrt(len(arcs) + 1), 0.4, 0.9))
     axes.add_collection(LineCollection(list(curves), colors=color, linewidths=1.3 * weight, alpha=weight))
 
@@ -52,7 +52,7 @@ def draw_close_up(axes: Axes, close_up: CloseUp, extent: int) -> None:
     )
     inset = axes.inset_axes((left, bottom, width, height), xticks=[], yticks=[], facecolor="white")
     inset.spines[:].set_color(RULE)
-    _draw_arcs(inset, arcs, np.abs(np.diff(arcs)).max(initial=3), KEPT)
+    _draw_arcs(inset, arcs, widest_span(arcs), KEPT)
     inset.plot(range(first, stop), np.zeros(stop - first), "o", color=KEPT, markersize=4.5)
     inset.set(xlim=(first - 0.5, stop - 0.5), ylim=(-0.3, 1.9))
     inset.text(
@@ -85,7 +85,10 @@ def draw_tradeoff(axes: Axes, summary: Summary) -> None:
     axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=1, linscale=0.3)
     # The curve falls from left to right, which leaves the top right free for the label.
-    axes.set(xlim=(0.8, 1.5 * max(*distortions, 10)), ylim=(0, 6 * max(*outliers, 3)))
+    low, high = min(distortions) / 1.3, 1.3 * max(distortions)
+    if high < 60 * low:
+        axes.set_xticks([tick for power in range(10) for tick in np.multiply([1, 2, 5], 10**power)])
+    axes.set(xlim=(low, high), ylim=(0, 6 * max(*outliers, 3)))
     axes.set(xlabel="distortion", ylabel="outliers")
     if summary["outliers"] is not None:
         chosen = summary["target_distortion"], summary["outliers"]

@@ -7,7 +7,16 @@ import numpy as np
 from graphline.algorithm import Result
 from graphline.algorithm.graph import Floats, Graph, Nodes
 
-from .binning import Edges, Lengths, arcs_of, lengths_of, marks_of, places_on_line, standard_places
+from .binning import (
+    Edges,
+    Lengths,
+    arcs_of,
+    lengths_of,
+    marks_of,
+    places_on_line,
+    standard_places,
+    widest_span,
+)
 
 CLOSE_UP_PLACES = 30
 
@@ -19,6 +28,10 @@ class Line(NamedTuple):
     kept_arcs: Floats
     removed_arcs: Floats
     outliers: Floats
+
+    @property
+    def widest(self) -> float:
+        return max(widest_span(self.kept_arcs), widest_span(self.removed_arcs))
 
 
 class CloseUp(NamedTuple):
@@ -62,10 +75,10 @@ def scene_of(graph: Graph, result: Result) -> Scene:
         arcs_of(removed, places, extent),
         marks_of(places[outlier], extent),
     )
-    after = lengths_of(kept, places, extent)
     # The close-up takes the space that long arcs would.
-    has_room = extent > 4 * CLOSE_UP_PLACES and 5 * after.longest < extent
-    return Scene(line, name, before, after, _close_up(kept, places, extent) if has_room else None)
+    has_room = extent > 4 * CLOSE_UP_PLACES and 4 * widest_span(line.kept_arcs) <= line.widest
+    close_up = _close_up(kept, places, extent) if has_room else None
+    return Scene(line, name, before, lengths_of(kept, places, extent), close_up)
 
 
 def _close_up(kept: Edges, places: Nodes, extent: int) -> CloseUp:
