@@ -6,10 +6,11 @@ import numpy as np
 
 from ..graph import Floats, Graph, Longs, Nodes, induced
 from ..jit import kernel
-from ..traversal import Search, breadth_first, components
+from ..layout import Placement
+from ..traversal import breadth_first, components
 
 LEAST_SMOOTHING = 12
-SMOOTHING_ARCS = 30_000_000
+SMOOTHING_ARCS = 10_000_000
 
 
 class Pieces(NamedTuple):
@@ -26,11 +27,10 @@ class Pieces(NamedTuple):
     def piece(self) -> Longs:
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 
-    def from_first(self) -> Search:
-        return breadth_first(self.graph, self.starts[:-1].astype(np.int32))
-
-    def from_last(self) -> Search:
-        return breadth_first(self.graph, self.starts[1:].astype(np.int32) - 1)
+    def lean(self) -> Nodes:
+        """The hops from the piece's first node minus the hops from its last."""
+        firsts, lasts = self.starts[:-1].astype(np.int32), self.starts[1:].astype(np.int32) - 1
+        return breadth_first(self.graph, firsts).depth - breadth_first(self.graph, lasts).depth
 
 
 def end_to_end(graph: Graph, kept: Nodes) -> Pieces:
@@ -42,12 +42,14 @@ def end_to_end(graph: Graph, kept: Nodes) -> Pieces:
     return Pieces(induced(rest, order), kept[order], found.starts)
 
 
-def smooth_order(pieces: Pieces) -> Nodes:
-    """Sort by the difference of the distances to the two ends, averaged over neighbours.
+def lean_along(graph: Graph, placement: Placement) -> Nodes:
+    """Along the order, the hops from the segment's first node minus the hops from its last."""
+    return Pieces(induced(graph, placement.order), placement.order, placement.starts).lean()
 
-    Where the budget allows the averaging to converge, this is the spectral order.
-    """
-    height = (pieces.from_first().depth - pieces.from_last().depth).astype(np.float64)
+
+def smooth_order(pieces: Pieces) -> Nodes:
+    """Sort by the difference of the distances to the two ends, averaged over neighbours."""
+    height = pieces.lean().astype(np.float64)
     rounds = max(LEAST_SMOOTHING, SMOOTHING_ARCS // (len(pieces.graph.indices) + 1))
     _smooth(pieces.graph, pieces.starts, height, rounds)
     return np.argsort(height, kind="stable").astype(np.int32)
@@ -59,7 +61,7 @@ def _smooth(graph: Graph, starts: Longs, height: Floats, rounds: int) -> None:
     mean = np.empty(len(height))
     for piece in range(len(starts) - 1):
         first, stop = starts[piece], starts[piece + 1]
-        for _ in range(min(rounds, max(LEAST_SMOOTHING, int(height[stop - 1]) ** 2))):
+        for _ in range(min(rounds, max(LEAST_SMOOTHING, int(height[stop - 1]) ** 2 // 4))):
             low, high = np.inf, -np.inf
             for u in range(first, stop):
                 total = height[u]

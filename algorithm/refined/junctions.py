@@ -8,7 +8,7 @@ the scale of the data, and what goes is a minimum vertex cut, not the cell.
 import numpy as np
 
 from ..graph import Codes, Graph, Nodes, induced_with
-from ..jit import kernel
+from ..jit import inner_kernel, kernel
 from ..layout import Reason
 from ..vertex_cut import FREE, SINK, SOURCE, min_vertex_cut
 from ..voronoi import minor, voronoi_cells
@@ -73,49 +73,47 @@ def _cheapest_cut(local: Graph, around: Surroundings, arms: int, distortion: int
     Among equals it takes two arms, or else the lightest: a dead end before the line itself.
     """
     role = np.empty(len(local.indptr) - 1, np.int8)
-    best, arms_cut, lightest = np.empty(0, np.int32), 0, 0
-    per_two_arms = 4 * distortion
+    per_two_arms, first, second, lightest = 4 * distortion, -1, -1, 0
     for apart in range(arms if arms > 3 else 1):
         for a in range(arms - apart):
-            for i in range(len(role)):
-                arm = around.arm[i]
-                role[i] = FREE if arm < 0 else SINK if arm == a or arm == a + apart else SOURCE
-            limit = per_two_arms - (arms_cut == PAIRS) if apart else per_two_arms // 2
-            size, cut = min_vertex_cut(local, role, limit)
+            _assign_roles(around, a, a + apart, role)
+            limit = per_two_arms - (first != second) if apart else per_two_arms // 2
+            size, _ = min_vertex_cut(local, role, limit)
             around.work[0] += size * len(local.indices)
             weight = around.weight[a] + around.open_ended[a] * len(role)
-            if size > limit or (not apart and arms_cut and size == len(best) and weight >= lightest):
-                continue
-            _step_off_the_line(local, role, cut)
-            best, arms_cut, lightest = cut, PAIRS if apart else SINGLES, weight
-            per_two_arms = size if apart else 2 * size
-    return best, arms_cut
+            cost = size if apart else 2 * size
+            if size <= limit and (apart or first < 0 or cost < per_two_arms or weight < lightest):
+                per_two_arms, first, second, lightest = cost, a, a + apart, weight
+    if first < 0:
+        return np.empty(0, np.int32), 0
+    _assign_roles(around, first, second, role)
+    return _cut_off_the_line(local, role, per_two_arms), SINGLES if first == second else PAIRS
+
+
+@inner_kernel
+def _assign_roles(around: Surroundings, first: int, second: int, role: Codes) -> None:
+    for i in range(len(role)):
+        arm = around.arm[i]
+        role[i] = FREE if arm < 0 else SINK if arm in (first, second) else SOURCE
 
 
 @kernel
-def _step_off_the_line(local: Graph, role: Codes, cut: Nodes) -> None:
-    """The cut nearest the arms that stay may lie on their line. Move it out where that costs nothing."""
-    queue = np.empty(len(role), np.int32)
-    stays = np.zeros(len(role), np.bool_)
-    tail = 0
-    for v in range(len(role)):
-        if role[v] == SOURCE:
-            stays[v], queue[tail] = True, v
-            tail += 1
-    for v in cut:
-        stays[v] = True
-    head = 0
-    while head < tail:
-        u = queue[head]
-        head += 1
-        for arc in range(local.indptr[u], local.indptr[u + 1]):
-            if not stays[local.indices[arc]]:
-                stays[local.indices[arc]], queue[tail] = True, local.indices[arc]
-                tail += 1
-    for i in range(len(cut)):
-        outward, count = 0, 0
-        for arc in range(local.indptr[cut[i]], local.indptr[cut[i] + 1]):
-            if not stays[local.indices[arc]]:
-                outward, count = local.indices[arc], count + 1
-        if count == 1:
-            cut[i] = outward
+def _cut_off_the_line(local: Graph, role: Codes, limit: int) -> Nodes:
+    """The smallest cut nearest the sources, or one as small a little further out.
+
+    The nearest may lie on the sources' own line. Its nodes then have their ties on top of a line
+    node's edges, so move on while they have more edges than the nodes around them.
+    """
+    size, cut = min_vertex_cut(local, role, limit)
+    best, fewest = cut, len(local.indices) + 1
+    while len(cut) == size:
+        edges = 0
+        for v in cut:
+            edges += local.indptr[v + 1] - local.indptr[v]
+            role[v] = SOURCE
+        if edges < fewest:
+            best, fewest = cut, edges
+        if edges * len(role) <= size * (len(local.indices) + len(role) // 2):
+            break
+        _, cut = min_vertex_cut(local, role, size)
+    return best

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import Graph, induced
+from ..graph import Graph
 from ..layout import Placement
-from ..traversal import breadth_first, components
+from ..traversal import components
+from .guide import lean_along
 
 POOR_FIT = 0.6
 LONG_SEGMENT = 10  # in multiples of the distortion
@@ -22,10 +23,8 @@ def line_fit(graph: Graph, placement: Placement) -> LineFit:
     A segment scores the squared correlation of coordinate with hops from one end minus hops from the
     other. Outliers score 0, and so do crumbs: segments neither long nor a quarter of their component.
     """
-    starts, line = placement.starts, induced(graph, placement.order)
+    starts, hops = placement.starts, lean_along(graph, placement).astype(np.float64)
     firsts, sizes = starts[:-1], np.diff(starts)
-    hops = breadth_first(line, firsts.astype(np.int32)).depth.astype(np.float64)
-    hops -= breadth_first(line, starts[1:].astype(np.int32) - 1).depth
     x, y = (v - np.repeat(np.add.reduceat(v, firsts) / sizes, sizes) for v in (placement.coordinate, hops))
     xy, xx, yy = (np.add.reduceat(v, firsts) for v in (x * y, x * x, y * y))
     explained = np.divide(xy**2, xx * yy, out=np.ones(len(sizes)), where=sizes > 1)

@@ -18,10 +18,10 @@ from .line_fit import POOR_FIT, line_fit
 from .refine import refine
 from .shortcuts import find_shortcuts
 from .tighten import keep_all
-from .tradeoff import Curve, foot_of_cliff, least_distortion
+from .tradeoff import Curve, choose_distortion, least_distortion
 from .untangle import untangle
 
-QUICK_TRIALS, ALL_TRIALS = 1, 10
+QUICK_TRIALS, ALL_TRIALS = 2, 10
 ANY_TINY_GRAPH = 2 * TINY  # a tour of a spanning tree is shorter than this
 
 
@@ -58,7 +58,7 @@ def _choose(solver: "Solver", budget: int | None) -> tuple[Placement, list[dict[
     guess = max(int(np.median(graph.degrees)), 1)  # a line's distortion is at least half its usual degree
     if budget is None:
         curve = Curve(partial(solver.place, trials=QUICK_TRIALS))
-        chosen = foot_of_cliff(curve, guess, graph.size)
+        chosen = choose_distortion(curve, guess, graph.size)
         curve.add(chosen, solver.polish(curve.best(chosen), chosen))
     else:
         curve = Curve(partial(solver.place, trials=ALL_TRIALS))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..graph import Graph, Longs, Mask, Nodes, nodes_where
+from ..graph import Codes, Graph, Longs, Nodes, nodes_where
 from ..layout import Layout, Placement, Reason, measure
 from ..traversal import components
 from .arrange import fit_along, settle
@@ -10,34 +10,60 @@ from .crowding import peel_crowded
 from .guide import end_to_end, smooth_order
 from .stitch import anchors
 from .tighten import tight_order
+from .untangle import cut_tangles
 
 TRIAL_ARCS = 2_000_000  # the trials of one graph together lay out about this many arcs
 ANNEAL_EFFORT = 30_000_000
 ANNEAL_FROM = 8  # under this distortion the sweep's own search does better than annealing
+SMALL = 10  # affordable trials, from which a graph is small enough to anneal
 NEGLIGIBLE = 50  # a large graph gets no trial for fewer than one outlier in this many
 
 
 def refine(graph: Graph, placement: Placement, *, distortion: int, trials: int, seed: int) -> Placement:
-    """A placement that is nowhere worse. Each trial restores other outliers, or starts from another order."""
+    """A placement that is nowhere worse. Each trial starts from other cuts, or from another kind of order."""
     affordable = TRIAL_ARCS // (len(graph.indices) + 1)
+    tried = set()
     for trial in range(min(trials, affordable + 1)):
-        span = _spans(graph, placement)
-        outlier = placement.reason != Reason.KEPT
-        restored = outlier & (span <= 3 * distortion)
-        if trial in (2, 3):
-            restored = outlier if _might_fold(placement, distortion) else restored
-        elif trial:
-            restored &= np.random.default_rng([seed, trial]).random(graph.size) < 1 / (1 + trial % 3)
-        if restored.any() and (affordable or NEGLIGIBLE * restored.sum() > placement.outliers):
-            tight = trial % 2 == 1 and distortion >= ANNEAL_FROM
-            rival = _lay_out_again(graph, placement, restored, distortion, tight, seed + trial)
+        if not placement.outliers:
+            break
+        # Only annealing makes it worth keeping the cuts as they are.
+        tight = trial % 2 == 0 and distortion >= ANNEAL_FROM and affordable >= SMALL
+        reason = _other_cuts(graph, placement, distortion, trial if tight or trial else 1, seed)
+        changes = np.count_nonzero((reason == Reason.KEPT) != (placement.reason == Reason.KEPT))
+        if (
+            changes > (0 if affordable else placement.outliers // NEGLIGIBLE)
+            and (reason.tobytes(), tight) not in tried
+        ):
+            tried.add((reason.tobytes(), tight))
+            rival = _lay_out_again(graph, reason, distortion, tight, seed + trial)
             placement = _best_of(graph, placement, rival, distortion)
     return placement
 
 
+def _other_cuts(graph: Graph, placement: Placement, distortion: int, trial: int, seed: int) -> Codes:
+    """The cuts from which a trial starts."""
+    reason = placement.reason.copy()
+    near = _spans(graph, placement) <= 3 * distortion
+    evicted = np.isin(reason, (Reason.STRETCH, Reason.DENSE))
+    if trial in (2, 3):
+        reason[near | _might_fold(placement, distortion)] = Reason.KEPT
+    elif trial in (4, 5):
+        # Cutting a short arm or a small loop can cost less than folding it in.
+        reason[evicted] = Reason.KEPT
+        cut_tangles(graph, reason, distortion // 2 + 1)
+        reason[reason == Reason.DENSE] = Reason.KEPT
+    elif trial == 0:
+        reason[near & evicted] = Reason.KEPT
+    else:
+        share = 1 if trial == 1 else 1 / (2 + trial % 3)
+        reason[near & (np.random.default_rng([seed, trial]).random(graph.size) < share)] = Reason.KEPT
+    peel_crowded(graph, reason, distortion)
+    return reason
+
+
 def _might_fold(placement: Placement, distortion: int) -> bool:
-    """Whether the graph is small enough, beside the distortion, that long ties could be kept by folding."""
-    return bool(np.diff(placement.starts).max() <= 40 * distortion) or distortion >= 100
+    """Whether the segments are so short, beside the distortion, that long ties could be kept by folding."""
+    return bool(np.diff(placement.starts).max() <= 40 * distortion)
 
 
 def _spans(graph: Graph, placement: Placement) -> Longs:
@@ -53,17 +79,12 @@ def _spans(graph: Graph, placement: Placement) -> Longs:
     return np.minimum(end_to_end_span, np.bincount(holder, size, graph.size) - saved).astype(np.int64)
 
 
-def _lay_out_again(
-    graph: Graph, placement: Placement, restored: Mask, distortion: int, tight: bool, seed: int
-) -> Placement:
-    reason = np.where(restored, Reason.KEPT, placement.reason).astype(np.int8)
-    peel_crowded(graph, reason, distortion)
+def _lay_out_again(graph: Graph, reason: Codes, distortion: int, tight: bool, seed: int) -> Placement:
     pieces = end_to_end(graph, nodes_where(reason == Reason.KEPT))
     order = tight_order(pieces, distortion, ANNEAL_EFFORT, seed) if tight else smooth_order(pieces)
-    rival = fit_along(graph, reason, pieces.nodes[order], pieces.starts, distortion, seed)
-    # An outlier twice over keeps its first reason, which says more than "stretch".
-    reason = np.where((rival.reason != Reason.KEPT) & restored, placement.reason, rival.reason)
-    return settle(graph, rival._replace(reason=reason), distortion)
+    return settle(
+        graph, fit_along(graph, reason, pieces.nodes[order], pieces.starts, distortion, seed), distortion
+    )
 
 
 def _best_of(graph: Graph, holder: Placement, rival: Placement, distortion: int) -> Placement:

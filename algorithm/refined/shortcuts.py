@@ -26,7 +26,7 @@ FORK_WITHIN = 6  # the arms of a shortcut's sides part within this many hops
 FAR = 10  # far enough to see a rival for the same junction
 FEW_NODES = 150  # a survey that has met no more goes on past NEAR
 SURVEY_ARCS = 100_000  # one survey's budget, which keeps hubs from making the whole quadratic
-ROUNDS = 4  # removing a shortcut can uncover another
+ARM_ENDS = 1 << 20  # extra doubt where an arm soon ends, as at the end of the line
 NO_SHORTCUT, TOO_LIGHT = 0, -1
 
 
@@ -41,13 +41,13 @@ class Survey(NamedTuple):
     tally: Longs
 
 
-WORK, REACHED, DETOUR = 0, 1, 2  # in `tally`: arcs scanned so far; and of the last survey, nodes and hops
+WORK, REACHED = 0, 1  # in `tally`: the arcs scanned so far, and the nodes that the last survey met
 
 
 def new_survey(size: int) -> Survey:
     room = min(size, 2 * SURVEY_ARCS) + 1
     queue, side, arm, arms = (np.zeros(room, np.int32) for _ in range(4))
-    return Survey(np.zeros(size, np.int32), queue, side, arm, arms, np.zeros(3, np.int64))
+    return Survey(np.zeros(size, np.int32), queue, side, arm, arms, np.zeros(2, np.int64))
 
 
 def find_shortcuts(graph: Graph) -> Cuts:
@@ -60,7 +60,9 @@ def find_shortcuts(graph: Graph) -> Cuts:
 @kernel
 def _remove_shortcuts(graph: Graph, alive: Mask, survey: Survey, budget: int) -> None:
     stale = np.ones(len(alive), np.bool_)
-    for _ in range(ROUNDS):
+    removed_any = True
+    while removed_any:  # removing a shortcut can uncover another
+        removed_any = False
         heap = [np.int64(0) for _ in range(0)]
         for v in range(len(alive)):
             if stale[v] and alive[v] and 2 * survey.tally[WORK] < budget:
@@ -75,7 +77,7 @@ def _remove_shortcuts(graph: Graph, alive: Mask, survey: Survey, budget: int) ->
             if doubt > entry >> 32:
                 heapq.heappush(heap, doubt << 32 | v)
             elif doubt > 0:
-                alive[v] = False
+                alive[v], removed_any = False, True
                 for i in range(survey.tally[REACHED]):
                     stale[survey.queue[i]] = True
 
@@ -93,12 +95,11 @@ def pardon_light(graph: Graph, reason: Codes, survey: Survey, distortion: int) -
 def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int) -> int:
     """How doubtful a shortcut `center` is (1 is the clearest), NO_SHORTCUT or TOO_LIGHT.
 
-    With a `weight`, the search ends once it has met that many nodes. `tally[DETOUR]` is left at the
-    depth at which the last two sides met, or 0 if they did not.
+    With a `weight`, the search ends once it has met that many nodes.
     """
     slot, queue, side, arm, arms, tally = survey
     limit = tally[WORK] + SURVEY_ARCS
-    tally[REACHED] = tally[DETOUR] = tail = 0
+    tally[REACHED] = tail = 0
     if graph.indptr[center + 1] - graph.indptr[center] > SURVEY_ARCS:
         return NO_SHORTCUT
     for arc in range(graph.indptr[center], graph.indptr[center + 1]):
@@ -130,8 +131,7 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
                     tail += 1
             head += 1
             if sides == 1:
-                tally[DETOUR] = depth
-                return doubt
+                return doubt if depth >= NEAR else NO_SHORTCUT
         depth += 1
         tally[REACHED] = tail
 
@@ -144,16 +144,15 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
         through, stumps, fewest = _count_sides(survey, degree, first, stop) if first else (0, 0, 0)
         if through >= 2:
             forked_at = forked_at or depth
-            if depth >= NEAR:
-                # A side with few arms has few rivals for its junction, as a leaf has in a matching.
-                doubt = (
-                    ((16 - min(through, 15)) * 16 + min(stumps, 15)) * 64 + min(fewest, 63)
-                ) * 16 + forked_at
-        elif sides < sides_before and doubt:
-            return doubt
-        elif forked_at or depth >= FORK_WITHIN or tail == stop:
-            return NO_SHORTCUT if sides < sides_before else TOO_LIGHT
-        if depth >= NEAR and (tail > weight if weight else tail > FEW_NODES or depth == FAR):
+            # A side with few arms has few rivals for its junction, as a leaf has in a matching.
+            doubt = (((16 - min(through, 15)) * 16 + min(stumps, 15)) * 64 + min(fewest, 63)) * 16 + forked_at
+        elif sides < sides_before and forked_at:
+            return doubt if depth > NEAR else NO_SHORTCUT
+        elif forked_at:
+            return TOO_LIGHT if weight else doubt + ARM_ENDS
+        elif depth >= FORK_WITHIN or tail == stop:
+            return NO_SHORTCUT
+        if doubt and (tail > weight if weight else depth == FAR or (depth >= NEAR and tail > FEW_NODES)):
             return doubt
     return NO_SHORTCUT
 

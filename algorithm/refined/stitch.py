@@ -9,7 +9,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from ..graph import Floats, Graph, Longs, Mask, Nodes, from_edges, nodes_where
 from ..jit import kernel
 from ..layout import Placement, Reason
-from ..traversal import breadth_first, components
+from ..traversal import Search, breadth_first, components
+from .guide import lean_along
 
 TIES_PER_ANCHOR = 5  # all pairs for an outlier on a few segments, and a chain for a hub
 
@@ -18,16 +19,18 @@ def stitch(graph: Graph, placement: Placement, distortion: int) -> Placement:
     """Hang the segments on one another along the surest ties, and read off the order.
 
     A tie is the surer, the nearer it is to an end of both segments and the more edges make it.
+    Ties that join the same two ends back one another up.
     """
     if placement.segments < 2:
         return placement
     starts = placement.starts
     sizes = np.diff(starts)
     ends, at, strength = _ties(graph, placement)
-    inset = np.minimum(at, sizes[ends] - 1 - at).sum(axis=0)
-    doubt = (inset + distortion) / strength
-    pair = ends.min(axis=0).astype(np.int64) * len(sizes) + ends.max(axis=0)
-    by_doubt = np.argsort(doubt, kind="stable")
+    pair = ends[0].astype(np.int64) * len(sizes) + ends[1]
+    vote = strength / (np.minimum(at, sizes[ends] - 1 - at).sum(axis=0) + distortion)
+    at_far_end = 2 * at > sizes[ends] - 1
+    way = np.unique(4 * pair + 2 * at_far_end[0] + at_far_end[1], return_inverse=True)[1]
+    by_doubt = np.lexsort((-vote, -np.bincount(way, vote**2)[way]))
     surest = by_doubt[np.sort(np.unique(pair[by_doubt], return_index=True)[1])]
 
     # Distinct weights make the tree unique, and name the tie that each of its edges stands for.
@@ -45,7 +48,9 @@ def stitch(graph: Graph, placement: Placement, distortion: int) -> Placement:
     entry, exit_from_parent = np.zeros(len(sizes)), np.zeros(len(sizes))
     entry[ends[child_row, columns]] = at[child_row, columns]
     exit_from_parent[ends[child_row, columns]] = at[1 - child_row, columns]
-    middle, reversed_ = _hang(search.order, search.parent, sizes, entry, exit_from_parent, 2 * distortion)
+    exit_rank = starts[np.maximum(search.parent, 0)] + exit_from_parent.astype(np.int64)
+    lean = lean_along(graph, placement)[exit_rank]
+    middle, reversed_ = _hang(search, sizes, entry, exit_from_parent, lean, 2 * distortion)
     return _rearranged(placement, np.lexsort((middle, family)), reversed_)
 
 
@@ -75,7 +80,7 @@ def anchors(graph: Graph, placement: Placement) -> Anchors:
 
 
 def _ties(graph: Graph, placement: Placement) -> tuple[Nodes, Floats, Floats]:
-    """Pairs of segments (2 rows), the rank within each at which they are tied, and each tie's strength."""
+    """Pairs of segments (2 rows, lower first), the rank within each at which they are tied, and each tie's strength."""
     holder, segment, _, _, at, edges = anchors(graph, placement)
 
     # An outlier's home is its strongest anchor, or else the home of an outlier next to it.
@@ -93,30 +98,36 @@ def _ties(graph: Graph, placement: Placement) -> tuple[Nodes, Floats, Floats]:
         earlier = np.flatnonzero(holder[step:] == holder[:-step])
         pairs.append(np.stack([earlier, earlier + step]))
     tied = np.concatenate(pairs, axis=1)
-    tied = tied[:, segment[tied[0]] != segment[tied[1]]]
+    tied = np.where(segment[tied[0]] < segment[tied[1]], tied, tied[::-1])[
+        :, segment[tied[0]] != segment[tied[1]]
+    ]
     return segment[tied], at[tied], edges[tied].min(axis=0).astype(np.float64)
 
 
 @kernel
 def _hang(
-    order: Nodes, parent: Nodes, sizes: Longs, entry: Floats, exit_: Floats, short: int
+    search: Search, sizes: Longs, entry: Floats, exit_: Floats, lean: Nodes, short: int
 ) -> tuple[Floats, Mask]:
     """Where each segment's middle falls on one axis, and whether it runs backwards.
 
-    A child starts at its tie with the end nearer to that tie, and heads for its parent's nearer end.
+    A child starts at its tie with the end nearer to that tie, and heads for the end of its parent
+    that is fewer hops away, which the sign of `lean` tells.
     A short parent has no telling ends, so its children carry on in its own direction.
     """
     middle, heading = np.zeros(len(sizes)), np.ones(len(sizes), np.int64)
     backwards = np.zeros(len(sizes), np.bool_)
-    for child in order:
-        above = parent[child]
+    for child in search.order:
+        above = search.parent[child]
         if above < 0:
             continue
-        offset = (exit_[child] - (sizes[above] - 1) / 2) * (-1 if backwards[above] else 1)
-        carries_on = parent[above] >= 0 and sizes[above] <= short
-        heading[child] = heading[above] if carries_on else -1 if offset < 0 else 1
+        turn, offset = -1 if backwards[above] else 1, exit_[child] - (sizes[above] - 1) / 2
+        if search.parent[above] >= 0 and sizes[above] <= short:
+            heading[child] = heading[above]
+        else:
+            heading[child] = -turn if lean[child] < 0 or (lean[child] == 0 and offset < 0) else turn
         half = (sizes[child] - 1) / 2
         backwards[child] = (entry[child] > half) != (heading[child] < 0)
+        offset = heading[child] * abs(offset) if sizes[above] > short else turn * offset
         middle[child] = middle[above] + offset + heading[child] * (1 + abs(entry[child] - half))
     return middle, backwards
 

@@ -17,15 +17,16 @@ def sweep(graph: Graph, starts: Longs, distortion: int, effort: int, seed: int, 
     """An order of the nodes that were not evicted, near to the order of their numbers.
 
     Piece p is the range `starts[p]:starts[p + 1]`. About `effort` arcs are scanned in getting past
-    dead ends. An eviction can lengthen a gap that was laid earlier, and a search that is far over its
-    budget, or may not `evict`, leaves the remaining nodes as they are numbered. So the caller must
-    measure what comes back.
+    dead ends. A search that may not `evict` returns only the nodes before the first that it cannot pass.
+
+    The caller must measure what comes back: an eviction can lengthen a gap that was laid earlier,
+    and a search far over its budget leaves the remaining nodes as they are numbered.
     """
     line = new_line(graph.size)
     budget = 2 * effort + 200 * (len(graph.indices) + graph.size)
     _sweep(graph, line, starts, distortion, effort, budget, seed, evict, np.empty(2 * SUSPECTS + 1, np.int64))
     placed = line.steps["node"][: line.state["depth"][0]]
-    return np.concatenate([placed, np.flatnonzero(line.nodes["at"] == UNPLACED)], dtype=np.int32)
+    return np.concatenate([placed, np.flatnonzero(evict & (line.nodes["at"] == UNPLACED))], dtype=np.int32)
 
 
 @kernel

@@ -14,30 +14,41 @@ from .sweep import sweep
 
 FULL_EFFORT = 300_000_000
 MOST_ROOTS = 8
+HOPELESS = 5  # annealing has not been seen to gain this factor
 SLAB_DEPTHS = (3, 9, 27, 2**30)
-ANNEALED_ARCS = 300_000  # past this, the effort is too thinly spread to do any good
+LEAST_PASSES = 300  # an effort spread more thinly than this over the arcs does no good
 
 
 def keep_all(graph: Graph, *, seed: int) -> Placement:
     """A placement of every node."""
     pieces = end_to_end(graph, np.arange(graph.size, dtype=np.int32))
-    order = pieces.nodes[tight_order(pieces, 1, FULL_EFFORT, seed)]
+    order = pieces.nodes[tight_order(pieces, None, FULL_EFFORT, seed)]
     return measure(graph, Layout(np.zeros(graph.size, np.int8), order))
 
 
-def tight_order(pieces: Pieces, enough: int, effort: int, seed: int) -> Nodes:
-    """The best of several first orders for each piece, improved while it is the widest and over `enough`."""
+def tight_order(pieces: Pieces, target: int | None, effort: int, seed: int) -> Nodes:
+    """The best of several first orders for each piece, improved while it is the widest.
+
+    With a `target`, those pieces are improved instead that are over it, but not hopelessly.
+    """
     order, widths = _best_first_order(pieces, effort)
-    scratch = np.full(len(order), -1, np.int32)
+    scratch, enough = np.full(len(order), -1, np.int32), target or 1
     for piece in np.argsort(-widths, kind="stable"):
         if widths[piece] <= enough:
             break
         members = order[pieces.starts[piece] : pieces.starts[piece + 1]]
         graph = induced_with(pieces.graph, members, scratch)
         share = min(effort, 20_000 * len(graph.indices))
-        effort -= share // 2
-        improved, width = _improve(graph, int(widths[piece]), enough, share, seed)
-        members[:], enough = members[improved], max(enough, width)
+        if share >= LEAST_PASSES * len(graph.indices) and (
+            target is None or widths[piece] <= HOPELESS * target
+        ):
+            members[:] = members[anneal(graph, share, seed)]
+            effort -= share // 2
+        if target is None:
+            squeezed, width = _squeeze(
+                induced_with(pieces.graph, members, scratch), enough, share // 30, seed
+            )
+            members[:], enough = members[squeezed], max(enough, width)
     return order
 
 
@@ -56,7 +67,9 @@ def _best_first_order(pieces: Pieces, effort: int) -> tuple[Nodes, Longs]:
         best, least = np.where(better[piece], order, best), np.minimum(widths, least)
         return np.flatnonzero(better)
 
-    for roots in _far_apart_roots(pieces, min(MOST_ROOTS, 1 + effort // (300 * len(graph.indices) + 1))):
+    for roots in _far_apart_roots(
+        pieces, min(MOST_ROOTS, 1 + effort // (LEAST_PASSES * len(graph.indices) + 1))
+    ):
         better = offer(block_order(pieces, breadth_first(graph, roots), 1))
         best_roots = best_roots.copy()
         best_roots[better] = roots[better]
@@ -80,20 +93,18 @@ def _far_apart_roots(pieces: Pieces, count: int) -> Iterator[Nodes]:
         roots = (farthest & 0xFFFFFFFF).astype(np.int32)
 
 
-def _improve(graph: Graph, width: int, enough: int, effort: int, seed: int) -> tuple[Nodes, int]:
-    """Anneal a connected graph from the order of its numbers, then ask the sweep for ever less."""
+def _squeeze(graph: Graph, enough: int, effort: int, seed: int) -> tuple[Nodes, int]:
+    """Ask the sweep for ever less, from the order of a connected graph's numbers. Also returns the width."""
     whole, order = np.array([0, graph.size]), np.arange(graph.size, dtype=np.int32)
-    if len(graph.indices) <= ANNEALED_ARCS:
-        order = anneal(graph, effort, seed)
-        width = int(_widths(graph, order, whole)[0])
-    step = max(width // 8, 1)
+    width = int(_widths(graph, order, whole)[0])
+    step, effort = max(width // 8, 1), effort + 10 * len(graph.indices)
     while step and width > enough:
-        wanted = max(width - step, enough)
-        attempt = order[sweep(induced(graph, order), whole, wanted, effort // 30, seed, evict=False)]
-        reached = int(_widths(graph, attempt, whole)[0])
-        if reached < width:
-            order, width = attempt, reached
-        if reached > wanted:
+        attempt = order[
+            sweep(induced(graph, order), whole, max(width - step, enough), effort, seed, evict=False)
+        ]
+        if len(attempt) == graph.size:
+            order, width = attempt, int(_widths(graph, attempt, whole)[0])
+        else:
             step //= 2
     return order, width
 

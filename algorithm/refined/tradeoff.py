@@ -3,11 +3,16 @@
 import math
 from collections.abc import Callable, Iterable
 
-from ..layout import Placement
+import numpy as np
+
+from ..layout import Placement, Reason
 
 LEVEL = 1.2  # the curve is level at c if it stands no more than this many times as high as at 2c
 USUAL_SHARE = 0.1  # of the nodes, the most that are given up unasked...
 DEAD_LEVEL, LARGEST_SHARE = 1.05, 0.25  # ...unless a larger distortion would save next to none
+LONGEST_SLOPE = 4  # doublings within the usual share, after which no level stretch is expected
+EXCHANGE_RATE = 10  # on a slope, 1% of the nodes are worth 10% of the distortion
+STRUCTURAL = (Reason.SHORTCUT, Reason.CYCLE, Reason.BRANCH)
 
 
 class Curve:
@@ -33,23 +38,51 @@ class Curve:
         self.visit([distortion])
         return self.best(distortion).outliers
 
+    @property
+    def distortions(self) -> list[int]:
+        return sorted(self._found)
+
     def points(self) -> list[dict[str, int]]:
-        return [{"distortion": c, "outliers": self.outliers(c)} for c in sorted(self._found)]
+        return [{"distortion": c, "outliers": self.outliers(c)} for c in self.distortions]
 
 
-def foot_of_cliff(curve: Curve, guess: int, nodes: int) -> int:
-    """The least distortion at which the curve has levelled off: doubling it would save few outliers."""
-    distortion = guess
+def choose_distortion(curve: Curve, guess: int, nodes: int) -> int:
+    """The foot of the cliff: the least distortion at which doubling it would save few outliers.
+
+    A curve may instead slope all the way down, as ever larger loops and branches get folded in, which
+    ruins the order. Then the choice is its knee; unless the knee cuts no loop or branch, only thick places.
+    """
+    distortion, doublings = guess, 0
     while True:
         curve.visit([distortion, 2 * distortion])
         here, beyond = curve.outliers(distortion), curve.outliers(2 * distortion)
-        if beyond > USUAL_SHARE * nodes:
-            allowed = min(DEAD_LEVEL * beyond, LARGEST_SHARE * nodes)
-        else:
-            allowed = min(LEVEL * beyond, USUAL_SHARE * nodes)
+        level, share = (LEVEL, USUAL_SHARE) if beyond <= USUAL_SHARE * nodes else (DEAD_LEVEL, LARGEST_SHARE)
+        allowed = min(level * beyond, share * nodes)
         if here <= allowed:
-            return _least(curve, allowed, distortion // 2 if distortion > guess else 0, distortion, 0.1)
+            foot = _least(curve, allowed, distortion // 2 if distortion > guess else 0, distortion, 0.1)
+            if beyond:
+                return foot
+            knee = _knee(curve, nodes)
+            return knee if np.isin(curve.best(knee).reason, STRUCTURAL).any() else foot
+        doublings += here <= USUAL_SHARE * nodes
+        if doublings == LONGEST_SLOPE:
+            return _knee(curve, nodes)
         distortion *= 2
+
+
+def _knee(curve: Curve, nodes: int) -> int:
+    """The point within the usual share that is cheapest at the exchange rate."""
+
+    def price(distortion: int) -> float:
+        share = curve.outliers(distortion) / nodes
+        return math.log(distortion) + EXCHANGE_RATE * share if share <= USUAL_SHARE else math.inf
+
+    knee = min(curve.distortions, key=price)
+    for ratio in (1.4, 1.2):
+        around = [knee, max(round(knee / ratio), 1), round(knee * ratio)]
+        curve.visit(around)
+        knee = min(around, key=price)
+    return knee
 
 
 def least_distortion(curve: Curve, guess: int, max_outliers: int, keep_all: Callable[[], Placement]) -> int:

@@ -1,0 +1,25 @@
+"""Overlapping obstructions prove more than disjoint ones, once a linear program has weighed them."""
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from ..graph import Mask
+from .obstructions import Obstructions, memberships, select
+
+
+def weigh(pool: Obstructions, size: int) -> tuple[Obstructions, Mask]:
+    """The heaviest weighting that loads no node by more than 1, and the nodes that hold it back.
+
+    Any further obstruction that avoids those nodes would raise it.
+    """
+    owner, node = memberships(pool)
+    # Nodes that lie in the same obstructions make the same constraint, and most do.
+    salt = np.random.default_rng(0).random(len(pool.kind))
+    _, distinct, alike = np.unique(
+        np.bincount(node, salt[owner], size), return_index=True, return_inverse=True
+    )
+    load = sparse.csr_array((np.ones(len(owner)), (node, owner)), (size, len(salt)))[distinct]
+    solved = linprog(-np.ones(len(salt)), A_ub=load, b_ub=np.ones(len(distinct)), method="highs-ipm")
+    weight = np.floor(solved.x * 1e6 + 1e-3) / 1e6
+    return select(pool._replace(weight=weight), weight > 0), (solved.ineqlin.marginals < -1e-9)[alike]

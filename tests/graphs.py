@@ -1,0 +1,151 @@
+"""Graphs with a known line and known faults, for tests and benchmarks.
+
+A `Planted` graph numbers its line nodes 0, 1, 2... in their true order, and its faults after them.
+"""
+
+from dataclasses import dataclass, replace
+
+import networkx as nx
+import numpy as np
+import pyarrow as pa
+from scipy.spatial import KDTree
+from scipy.stats import kendalltau
+
+
+@dataclass(frozen=True)
+class Planted:
+    edges: np.ndarray
+    length: int
+    distortion: int  # that of the true order, or a little more
+    faults: int = 0  # removing this many nodes is enough
+
+    @property
+    def size(self):
+        return int(self.edges.max()) + 1
+
+    def plus(self, edges, faults):
+        return replace(self, edges=np.vstack([self.edges, edges]), faults=self.faults + faults)
+
+    def shuffled(self, seed=0):
+        """An edge table whose ids and rows give nothing away, and the id of each node."""
+        rng = np.random.default_rng(seed)
+        ids = rng.permutation(self.size)
+        source, target = ids[rng.permutation(self.edges)].T
+        return pa.table({"source": source, "target": target}), ids
+
+    def tau(self, result, ids):
+        """Kendall's tau between the result's order and the true one."""
+        rank = result.to_arrow().sort_by("node")["rank"].to_numpy()[ids[: self.length]]
+        kept = np.flatnonzero(~np.isnan(rank))
+        return abs(kendalltau(kept, rank[kept]).statistic)
+
+
+def line(length, reach, rng, keep=1.0):
+    """Each node joins the next, and with chance `keep` the others within `reach`, which may vary along it."""
+    reach = np.broadcast_to(reach, length)
+    rows = []
+    for step in range(1, reach.max() + 1):
+        left = np.flatnonzero((reach[:-step] >= step) & ((rng.random(length - step) < keep) | (step == 1)))
+        rows.append(np.column_stack([left, left + step]))
+    return Planted(np.vstack(rows), length, int(reach.max()))
+
+
+def uneven_line(length, rng):
+    """A line that swells and narrows between two and nine nodes of reach."""
+    return line(length, np.round(5.5 + 3.5 * np.sin(np.arange(length) / 60)).astype(int), rng, keep=0.85)
+
+
+def lattice(length, width):
+    """A grid without triangles."""
+    grid = np.arange(length // width * width).reshape(-1, width)
+    along, across = (grid[:-1], grid[1:]), (grid[:, :-1], grid[:, 1:])
+    edges = np.vstack([np.column_stack([a.ravel(), b.ravel()]) for a, b in (along, across)])
+    return Planted(edges, grid.size, 2 * width - 1)
+
+
+def caterpillar(length, rng):
+    """A path on which about every sixth node is a leaf."""
+    is_leaf = (rng.random(length) < 0.33) & (np.arange(length) % 2 == 1)
+    spine = np.flatnonzero(~is_leaf)
+    nodes = np.arange(1, length)
+    return Planted(np.column_stack([spine[np.searchsorted(spine, nodes) - 1], nodes]), length, 3)
+
+
+def tube(length, rng):
+    """The ten nearest neighbours of points scattered along a tube."""
+    points = np.column_stack([np.sort(rng.uniform(0, length, length)), rng.normal(0, 0.7, (length, 2))])
+    points[:, 0] = (points[:, 0] + 3 * np.arange(length)) / 4
+    near = KDTree(points).query(points, 11)[1]
+    return Planted(np.column_stack([near[:, 0].repeat(10), near[:, 1:].ravel()]), length, 14)
+
+
+def _places(graph, count, grip, rng):
+    return rng.integers(0, graph.length - grip, (count, 1)) + np.arange(grip)
+
+
+def _ties(nodes, places):
+    return np.column_stack([np.repeat(nodes, places.shape[1]), places.ravel()])
+
+
+def with_shortcuts(graph, count, rng, grip=2, places=2):
+    """Single nodes that hold `grip` neighbouring nodes at each of several places."""
+    nodes = graph.size + np.arange(count)
+    return graph.plus(
+        np.vstack([_ties(nodes, _places(graph, count, grip, rng)) for _ in range(places)]), count
+    )
+
+
+def with_chains(graph, count, rng, links=4, grip=2):
+    """Paths of `links` nodes between two places. Removing both ends of each is enough."""
+    chain = graph.size + np.arange(count * links).reshape(count, links)
+    inside = np.column_stack([chain[:, :-1].ravel(), chain[:, 1:].ravel()])
+    ends = [_ties(chain[:, end], _places(graph, count, grip, rng)) for end in (0, -1)]
+    return graph.plus(np.vstack([inside, *ends]), 2 * count)
+
+
+def with_clusters(graph, count, rng, members=3, grip=3):
+    """Cliques whose members all hold the same two places, so that each hides the others."""
+    cluster = graph.size + np.arange(count * members).reshape(count, members)
+    a, b = np.triu_indices(members, 1)
+    inside = np.column_stack([cluster[:, a].ravel(), cluster[:, b].ravel()])
+    ties = [
+        _ties(cluster.ravel(), _places(graph, count, grip, rng).repeat(members, axis=0)) for _ in range(2)
+    ]
+    return graph.plus(np.vstack([inside, *ties]), count * members)
+
+
+def with_bad_edges(graph, count, rng):
+    """Edges between good nodes. One end of each has to go."""
+    return graph.plus(rng.integers(0, graph.length, (count, 2)), count)
+
+
+SHAPES = {
+    "shortcuts on a band": lambda n, rng: with_shortcuts(line(n, 5, rng, 0.7), n // 500, rng),
+    "many shortcuts": lambda n, rng: with_shortcuts(line(n, 7, rng, 0.8), n // 25, rng, grip=3),
+    "shortcuts on a caterpillar": lambda n, rng: with_shortcuts(caterpillar(n, rng), n // 500, rng, grip=1),
+    "hubs on a lattice": lambda n, rng: with_shortcuts(lattice(n, 3), n // 400, rng, grip=1, places=5),
+    "shortcuts on a wide lattice": lambda n, rng: with_shortcuts(lattice(n, 8), n // 500, rng, grip=1),
+    "shortcuts on an uneven line": lambda n, rng: with_shortcuts(uneven_line(n, rng), n // 200, rng),
+    "chains on a band": lambda n, rng: with_chains(line(n, 4, rng, 0.8), n // 500, rng),
+    "long chains on a tube": lambda n, rng: with_chains(tube(n, rng), n // 500, rng, links=30, grip=1),
+    "chains on a caterpillar": lambda n, rng: with_chains(
+        caterpillar(n, rng), n // 1000, rng, links=3, grip=1
+    ),
+    "clusters on a band": lambda n, rng: with_clusters(line(n, 6, rng, 0.8), n // 500, rng),
+    "clusters on a thin band": lambda n, rng: with_clusters(
+        line(n, 3, rng), n // 500, rng, members=5, grip=2
+    ),
+    "clusters on an uneven line": lambda n, rng: with_clusters(uneven_line(n, rng), n // 500, rng, members=2),
+    "bad edges on a band": lambda n, rng: with_bad_edges(line(n, 5, rng, 0.8), n // 200, rng),
+    "bad edges on a tube": lambda n, rng: with_bad_edges(tube(n, rng), n // 100, rng),
+    "bad edges on a lattice": lambda n, rng: with_bad_edges(lattice(n, 4), n // 500, rng),
+    "bad edges on a path": lambda n, rng: with_bad_edges(line(n, 1, rng), n // 500, rng),
+}
+
+
+def planted(shape, length, seed=0):
+    return SHAPES[shape](length, np.random.default_rng(seed))
+
+
+def numbered(graph):
+    return nx.convert_node_labels_to_integers(graph)
