@@ -1,4 +1,4 @@
-"""Nodes with more neighbours than the line has room for."""
+"""Nodes with more neighbours than the line has room for: at distortion c, that is c on each side."""
 
 import heapq
 
@@ -9,16 +9,23 @@ from ..jit import kernel
 from ..layout import Reason
 
 
-@kernel
 def peel_crowded(graph: Graph, reason: Codes, distortion: int) -> None:
-    """Remove the node of highest degree until none has over 2c neighbours, c for each side."""
+    """Remove the nodes that are well over the limit, the highest degree first.
+
+    One that is just over may only have a stray neighbour, and the sweep is the better judge of that.
+    """
+    _peel(graph, reason, 2 * distortion + distortion // 2 + 1)
+
+
+@kernel
+def _peel(graph: Graph, reason: Codes, most: int) -> None:
     degree = np.zeros(len(reason), np.int64)
     heap = [np.int64(0) for _ in range(0)]
     for u in range(len(reason)):
         if reason[u] == Reason.KEPT:
             for arc in range(graph.indptr[u], graph.indptr[u + 1]):
                 degree[u] += reason[graph.indices[arc]] == Reason.KEPT
-            if degree[u] > 2 * distortion:
+            if degree[u] > most:
                 heapq.heappush(heap, -degree[u] << 32 | u)
     while heap:
         entry = heapq.heappop(heap)
@@ -27,5 +34,5 @@ def peel_crowded(graph: Graph, reason: Codes, distortion: int) -> None:
             reason[u] = Reason.DENSE
             for arc in range(graph.indptr[u], graph.indptr[u + 1]):
                 degree[graph.indices[arc]] -= 1
-        elif degree[u] > 2 * distortion:
+        elif degree[u] > most:
             heapq.heappush(heap, -degree[u] << 32 | u)

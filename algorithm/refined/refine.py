@@ -71,7 +71,7 @@ def _spans(graph: Graph, placement: Placement) -> Longs:
 
     Either its segments all end near it, or the others are folded into the middle of the largest.
     """
-    holder, segment, low, high, _, _ = anchors(graph, placement)
+    holder, segment, low, high, _, _ = anchors(graph, placement, graph.size)
     size = np.diff(placement.starts)[segment]
     end_to_end_span = np.bincount(holder, np.minimum(high + 1, size - low), graph.size)
     saved = np.zeros(graph.size, np.int64)

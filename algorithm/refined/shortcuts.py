@@ -141,11 +141,10 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
             arms[i] = 0
         for i in range(stop, tail):
             arms[find(arm, i)] = 1
-        through, stumps, fewest = _count_sides(survey, degree, first, stop) if first else (0, 0, 0)
-        if through >= 2:
+        now = _doubt(survey, degree, first, stop) if first else NO_SHORTCUT
+        if now:
             forked_at = forked_at or depth
-            # A side with few arms has few rivals for its junction, as a leaf has in a matching.
-            doubt = (((16 - min(through, 15)) * 16 + min(stumps, 15)) * 64 + min(fewest, 63)) * 16 + forked_at
+            doubt = 16 * now + forked_at
         elif sides < sides_before and forked_at:
             return doubt if depth > NEAR else NO_SHORTCUT
         elif forked_at:
@@ -158,13 +157,22 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
 
 
 @inner_kernel
-def _count_sides(survey: Survey, degree: int, first: int, stop: int) -> tuple[int, int, int]:
-    """The sides with several arms, those with one, and the fewest arms of one with several."""
+def _doubt(survey: Survey, degree: int, first: int, stop: int) -> int:
+    """Judge the sides by their arms. Two sides of one arm are a thin line through the node itself.
+
+    Where rivals could mend the same junction, a side of two arms has no other way to be mended, like a
+    leaf in a matching. So after plain hubs, such nodes go first; then those that break no thin line.
+    """
     for i in range(first, stop):
         survey.arms[find(survey.side, i)] += survey.arms[i]
-    through, stumps, fewest = 0, 0, stop
+    through, plain, stumps, fewest = 0, 0, 0, 63
     for i in range(degree):
         if survey.arms[i] > 1:
             through, fewest = through + 1, min(fewest, survey.arms[i])
+        plain += survey.arms[i] == 2
         stumps += survey.arms[i] == 1
-    return through, stumps, fewest
+    if not through or through + (stumps > 1) < 2:
+        return NO_SHORTCUT
+    if through > 3 or plain > 2:
+        return 1
+    return ((2 if stumps > 1 else fewest) * 16 + min(stumps, 15)) * 4 + through

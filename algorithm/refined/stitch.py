@@ -25,7 +25,7 @@ def stitch(graph: Graph, placement: Placement, distortion: int) -> Placement:
         return placement
     starts = placement.starts
     sizes = np.diff(starts)
-    ends, at, strength = _ties(graph, placement)
+    ends, at, strength = _ties(graph, placement, distortion)
     pair = ends[0].astype(np.int64) * len(sizes) + ends[1]
     vote = strength / (np.minimum(at, sizes[ends] - 1 - at).sum(axis=0) + distortion)
     at_far_end = 2 * at > sizes[ends] - 1
@@ -48,14 +48,13 @@ def stitch(graph: Graph, placement: Placement, distortion: int) -> Placement:
     entry, exit_from_parent = np.zeros(len(sizes)), np.zeros(len(sizes))
     entry[ends[child_row, columns]] = at[child_row, columns]
     exit_from_parent[ends[child_row, columns]] = at[1 - child_row, columns]
-    exit_rank = starts[np.maximum(search.parent, 0)] + exit_from_parent.astype(np.int64)
-    lean = lean_along(graph, placement)[exit_rank]
-    middle, reversed_ = _hang(search, sizes, entry, exit_from_parent, lean, 2 * distortion)
+    side = _sides(graph, placement, np.maximum(search.parent, 0), exit_from_parent.astype(np.int64))
+    middle, reversed_ = _hang(search, sizes, entry, exit_from_parent, side, 2 * distortion)
     return _rearranged(placement, np.lexsort((middle, family)), reversed_)
 
 
 class Anchors(NamedTuple):
-    """An anchor is all of one outlier's edges into one segment. Ranks count from the segment's start."""
+    """An anchor is one outlier's edges to one place. Ranks count from the segment's start."""
 
     outlier: Longs
     segment: Nodes
@@ -65,23 +64,25 @@ class Anchors(NamedTuple):
     edges: Longs
 
 
-def anchors(graph: Graph, placement: Placement) -> Anchors:
-    """Every anchor, sorted by outlier."""
+def anchors(graph: Graph, placement: Placement, apart: int) -> Anchors:
+    """Every anchor, sorted by outlier. Edges over `apart` ranks from the next make separate anchors."""
     owner, neighbour = graph.arcs_from(nodes_where(placement.reason != Reason.KEPT))
     rank = placement.ranks()[neighbour]
     arcs = np.sort(owner[rank >= 0].astype(np.int64) << 32 | rank[rank >= 0])
     owner, rank = arcs >> 32, arcs & 0xFFFFFFFF
     segment = placement.segment[rank]
     rank -= placement.starts[segment]
-    first = np.flatnonzero(np.diff(owner << 32 | segment, prepend=-1))
+    first = np.flatnonzero(
+        (np.diff(owner << 32 | segment, prepend=-1) != 0) | (np.diff(rank, prepend=0) > apart)
+    )
     edges = np.diff(first, append=len(arcs))
     mean = np.add.reduceat(rank, first) / edges
     return Anchors(owner[first], segment[first], rank[first], rank[first + edges - 1], mean, edges)
 
 
-def _ties(graph: Graph, placement: Placement) -> tuple[Nodes, Floats, Floats]:
+def _ties(graph: Graph, placement: Placement, distortion: int) -> tuple[Nodes, Floats, Floats]:
     """Pairs of segments (2 rows, lower first), the rank within each at which they are tied, and each tie's strength."""
-    holder, segment, _, _, at, edges = anchors(graph, placement)
+    holder, segment, _, _, at, edges = anchors(graph, placement, 2 * distortion)
 
     # An outlier's home is its strongest anchor, or else the home of an outlier next to it.
     home = np.full(graph.size, -1)
@@ -104,14 +105,28 @@ def _ties(graph: Graph, placement: Placement) -> tuple[Nodes, Floats, Floats]:
     return segment[tied], at[tied], edges[tied].min(axis=0).astype(np.float64)
 
 
+def _sides(graph: Graph, placement: Placement, segment: Nodes, at: Longs) -> Longs:
+    """For a tie at each of these places, -1 if it belongs before the segment and 1 if after.
+
+    That is the end fewer hops away. A tie in the middle third says little, and goes to the bulkier
+    end: where a line tapers to a tip, it has more likely ended.
+    """
+    lean, firsts = lean_along(graph, placement).astype(np.int64), placement.starts[:-1]
+    tie, length, bulk = (
+        lean[firsts[segment] + at],
+        -lean[firsts][segment],
+        np.add.reduceat(lean, firsts)[segment],
+    )
+    return np.where(np.where(3 * np.abs(tie) >= length, tie, bulk) < 0, -1, 1)
+
+
 @kernel
 def _hang(
-    search: Search, sizes: Longs, entry: Floats, exit_: Floats, lean: Nodes, short: int
+    search: Search, sizes: Longs, entry: Floats, exit_: Floats, side: Longs, short: int
 ) -> tuple[Floats, Mask]:
     """Where each segment's middle falls on one axis, and whether it runs backwards.
 
-    A child starts at its tie with the end nearer to that tie, and heads for the end of its parent
-    that is fewer hops away, which the sign of `lean` tells.
+    A child starts at its tie with the end nearer to that tie, and heads for its parent's `side`.
     A short parent has no telling ends, so its children carry on in its own direction.
     """
     middle, heading = np.zeros(len(sizes)), np.ones(len(sizes), np.int64)
@@ -124,7 +139,7 @@ def _hang(
         if search.parent[above] >= 0 and sizes[above] <= short:
             heading[child] = heading[above]
         else:
-            heading[child] = -turn if lean[child] < 0 or (lean[child] == 0 and offset < 0) else turn
+            heading[child] = turn * side[child]
         half = (sizes[child] - 1) / 2
         backwards[child] = (entry[child] > half) != (heading[child] < 0)
         offset = heading[child] * abs(offset) if sizes[above] > short else turn * offset
