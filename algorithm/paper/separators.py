@@ -29,10 +29,8 @@ def balanced_separators(graph: Graph, *, small_enough: int, seed: int) -> Mask:
     pieces = components(graph)
     piece = pieces.labels(graph.size)
     sweep = breadth_first(graph, pieces.nodes[pieces.starts[1:] - 1]).order
-    sweep = sweep[np.argsort(piece[sweep], kind="stable")]
-    swept = _cover_of_cut(
-        graph, _narrowest_prefixes(graph, Components(sweep, pieces.starts)).astype(np.int32)
-    )
+    sweeps = Components(sweep[np.argsort(piece[sweep], kind="stable")], pieces.starts)
+    swept = _cover_of_cut(graph, _narrowest_prefixes(graph, sweeps).astype(np.int32))
     widths = np.bincount(piece[swept], minlength=len(pieces.sizes))
     wide = (widths > small_enough) & (pieces.sizes >= SMALLEST_FOR_METIS)
     shares = np.minimum(pieces.sizes // SMALLEST_SHARE, widths // (WIDTH_PER_SHARE * small_enough))

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from graphline.algorithm.graph import Floats
 
@@ -86,8 +86,11 @@ def draw_tradeoff(axes: Axes, summary: Summary) -> None:
     axes.set_yscale("symlog", linthresh=1, linscale=0.3)
     # The curve falls from left to right, which leaves the top right free for the label.
     low, high = min(distortions) / 1.3, 1.3 * max(distortions)
-    if high < 60 * low:
-        axes.set_xticks([tick for power in range(10) for tick in np.multiply([1, 2, 5], 10**power)])
+    if high < 60 * low:  # too few powers of ten to read the axis by
+        steps = [1, 2, 3, 4, 6] if high < 10 * low else [1, 2, 5]
+        axes.xaxis.set_major_locator(
+            FixedLocator([step * 10**power for power in range(10) for step in steps])
+        )
     axes.set(xlim=(low, high), ylim=(0, 6 * max(*outliers, 3)))
     axes.set(xlabel="distortion", ylabel="outliers")
     if summary["outliers"] is not None:
