@@ -3,6 +3,7 @@
 import socket
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
@@ -106,16 +107,21 @@ class DaskRunner(TaskRunner):
 
     def _run_on_worker(self, call: StageCall) -> None:
         from distributed import KilledWorker
+        from distributed.client import ClosedClientError
 
         inputs = [self._share(value) for value in call.inputs]
         work = partial(_work, self.cache, call.stage, code_of(call.stage), inputs, call.options, call.key)
         context = FlowRunContext.get()
         assert context
-        # Prefect sends the flow's parameters along with each task, and they may hold the Neo4j password.
-        with context.model_copy(update={"parameters": {}}):
-            future = self._tasks.submit(task_named(call.name), {"run_name": call.run_name, "work": work})
         try:
+            # Prefect sends the flow's parameters with each task, and they may hold the Neo4j password.
+            with context.model_copy(update={"parameters": {}}):
+                future = self._tasks.submit(task_named(call.name), {"run_name": call.run_name, "work": work})
             self._wait(future)
+        except (OSError, CancelledError, ClosedClientError) as error:
+            raise GraphlineError(
+                "The Dask scheduler was lost. Run again once it is back: the finished stages are cached."
+            ) from error
         except KilledWorker:
             raise GraphlineError(
                 f"Stage {call.name} killed every Dask worker that tried it. Give the workers more memory."

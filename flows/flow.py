@@ -7,9 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from prefect import Flow, get_run_logger
+from prefect import get_run_logger
 from prefect.states import Completed
-from prefect.utilities.collections import visit_collection
 
 from graphline.algorithm.embedding import solve
 
@@ -18,27 +17,15 @@ from .cache.store import Cache
 from .cached_illustration import cached_illustration
 from .credentials import Neo4jCredentials
 from .dask_runner import dask_runner
+from .discreet_flow import DiscreetFlow
 from .job import Job
 from .parameters import FileSource, Location, Neo4jSource, Neo4jTarget, Options
 from .report.wording import headline
 from .task_runner import TaskRunner
 from .tasks import as_task
-from .uris import redact
 
 
-class _DiscreetFlow(Flow[..., Any]):
-    """Prefect stores parameters before it validates them, so a refused password would be on record."""
-
-    def serialize_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        hidden: dict[str, Any] = visit_collection(
-            super().serialize_parameters(parameters),
-            lambda value: redact(value) if isinstance(value, str) else value,
-            return_data=True,
-        )
-        return hidden
-
-
-@partial(_DiscreetFlow, name="graphline")
+@partial(DiscreetFlow, name="graphline")
 def embed_graph(
     source: FileSource | Neo4jSource,
     options: Options = Options(),  # noqa: B008 (frozen, and the run form shows it)

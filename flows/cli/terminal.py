@@ -5,6 +5,7 @@ import os
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -61,15 +62,14 @@ def show_outcome(outcome: dict[str, Any], *remarks: str) -> None:
 def watching() -> Iterator[None]:
     """Show the steps taken inside as they happen, and none of the libraries' logs."""
     spinner = Spinner("line" if _err.options.ascii_only else "dots", style="cyan")
-    with (
-        tracking() as progress,
-        _quiet_logs(),
-        _interruptible(progress),
-        Live(
-            console=_err, get_renderable=lambda: _table(progress, spinner), redirect_stdout=_out.is_terminal
-        ),
-    ):
-        yield
+    with tracking() as progress, _quiet_logs(), _interruptible(progress):
+        table = partial(_table, progress, spinner)
+        try:
+            with Live(console=_err, get_renderable=table, transient=True, redirect_stdout=_out.is_terminal):
+                yield
+        finally:
+            if progress.steps:
+                _err.print(table())
 
 
 def _table(progress: Progress, spinner: Spinner) -> Table:

@@ -60,7 +60,7 @@ def bucket(cluster, monkeypatch):
     s3.create_bucket(Bucket="stage-cache")
     options = f"endpoint_override={endpoint}&scheme=http&region=us-east-1"
     monkeypatch.setenv("GRAPHLINE_CACHE", f"s3://stage-cache/stages?{options}")
-    yield lambda: s3.list_objects_v2(Bucket="stage-cache").get("Contents", [])
+    yield lambda: [item for item in s3.list_objects_v2(Bucket="stage-cache")["Contents"] if item["Size"]]
     server.stop()
 
 
@@ -139,6 +139,15 @@ def test_a_scheduler_that_is_down_is_reported(tmp_path, monkeypatch):
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(GraphlineError, match="No Dask scheduler answers"):
             run(tmp_path, tangled_lines(), f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+
+
+def test_a_lost_scheduler_is_reported(cluster):
+    def lose_it(runner):
+        runner._tasks.client.close()
+        runner.run(worker_stages.flow_parameters)
+
+    with pytest.raises(GraphlineError, match="scheduler was lost"):
+        using_dask(cluster.address, lose_it)
 
 
 def test_a_worker_killed_midway_changes_nothing(cluster, tmp_path):

@@ -2,7 +2,6 @@
 
 import json
 import random
-import time
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,9 @@ import pytest
 from prefect import flow
 from prefect.exceptions import ParameterTypeError
 
-from graphline.algorithm import InputError, embed
+from graphline.algorithm import InputError, embed, embedding
+from graphline.algorithm.proof.obstructions import collect
+from graphline.algorithm.request import Answer
 from graphline.connectors import read_result
 from graphline.flows import FileSource, Options, artifacts, embed_graph
 from graphline.flows.progress import step
@@ -80,8 +81,9 @@ def test_the_cached_report_follows_the_ids(tmp_path):
     for stem in "old", "new":
         run(tmp_path, [(f"{stem}{u}", f"{stem}{v}") for u, v in clique(6)], distortion=2)
     page = (tmp_path / "out/report.html").read_text()
-    assert all(node in page for node in read_result(tmp_path / "out").outliers)
-    assert any(f"new{number}" in page for number in range(6))
+    outliers = read_result(tmp_path / "out").outliers
+    assert outliers
+    assert all(f">{node}<" in page for node in outliers)
 
 
 def test_a_run_leaves_its_artifacts(tmp_path, prefect_api):
@@ -121,6 +123,13 @@ def test_infeasible_is_a_completed_run_of_that_name(tmp_path, prefect_api):
     assert read_result(tmp_path / "out").lower_bound > 0
 
 
+def test_rejected_is_a_completed_run_of_that_name(tmp_path, prefect_api, monkeypatch):
+    monkeypatch.setitem(embedding.METHODS, "paper", lambda *_: Answer(None, 1, collect([])))
+    run(tmp_path, clique(3), distortion=1, max_outliers=0, method="paper")
+    state = latest_flow_run(prefect_api)["state"]
+    assert (state["type"], state["name"]) == ("COMPLETED", "Rejected")
+
+
 def test_a_bad_folder_is_refused_before_the_source_is_read(tmp_path):
     (tmp_path / "thesis.tex").touch()
     with pytest.raises(InputError, match=r"thesis\.tex"):
@@ -147,10 +156,18 @@ def test_results_with_nowhere_to_go_outlast_the_working_folder(tmp_path, monkeyp
     assert read_result(outcome["folder"]).status == "met"
 
 
-def test_a_password_in_a_uri_is_refused_and_recorded_nowhere(prefect_api, caplog):
-    password = f"hunter{time.time_ns()}"
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"source": {"uri": "neo4j://neo4j:hunter2@127.0.0.1"}},
+        {"source": {"uri": "neo4j://127.0.0.1", "password": "hunter2"}},
+        {"source": {"path": "edges.parquet"}, "credentials": {"password": "hunter2"}},
+    ],
+    ids=["in a URI", "in a field", "in place of a block"],
+)
+def test_a_misplaced_password_is_refused_and_recorded_nowhere(prefect_api, caplog, parameters):
     with pytest.raises(ParameterTypeError, match="must not hold a password") as refusal:
-        embed_graph({"uri": f"neo4j://neo4j:{password}@127.0.0.1"})
+        embed_graph(**parameters)
     recorded = latest_flow_run(prefect_api)
-    assert recorded["parameters"]["source"] == {"uri": "neo4j://neo4j:***@127.0.0.1"}
-    assert password not in json.dumps([recorded, caplog.text, str(refusal.value)])
+    assert "***" in json.dumps(recorded["parameters"])
+    assert "hunter2" not in json.dumps([recorded, caplog.text, str(refusal.value)])
