@@ -56,7 +56,8 @@ def clear(
         counts = [_clear_prefix(database, each, stem, dry_run, progress) for each in prefixes]
         if not dry_run:
             sweep(database)
-    return ClearReport(*(sum(row[i] for row in counts) for i in range(3)), dry_run=dry_run)
+    nodes, records, dropped = (sum(row[i] for row in counts) for i in range(3))
+    return ClearReport(nodes, records, dropped, dry_run)
 
 
 def _clear_prefix(
@@ -66,7 +67,7 @@ def _clear_prefix(
     if dry_run:
         records, names = _records_and_indexes(database, prefix, stem)
         return len(marked_nodes(database, prefix, stem)), records, len(names)
-    with hold(database, f"prefix {prefix}", progress) as lease:
+    with hold(database, "prefix", prefix, progress) as lease:
         records, names = _records_and_indexes(database, prefix, stem)
         # The records go last, so that a clear that dies can be found and finished.
         runs.withdraw(lease, prefix, stem)

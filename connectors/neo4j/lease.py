@@ -15,7 +15,8 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, Literal
 
 import pyarrow as pa
 from neo4j import ManagedTransaction, Record
@@ -60,14 +61,14 @@ class Lease:
         return self.write(lambda tx: list(run(tx, query, **parameters)))
 
     def in_batches(
-        self, what: str, rows: pa.Table, work: Callable[[ManagedTransaction, pa.Table], T]
+        self, what: str, rows: pa.Table, work: Callable[[pa.Table, ManagedTransaction], T]
     ) -> Iterator[T]:
         """Commit `work` on slices of `rows`, which halve whenever the server runs out of memory."""
         done, size = 0, BATCH
         while done < len(rows):
             batch = rows.slice(done, size)
             try:
-                outcome = self.write(lambda tx, batch=batch: work(tx, batch))  # type: ignore[misc]
+                outcome = self.write(partial(work, batch))
             except ServerMemoryError:
                 if len(batch) == 1:
                     raise
@@ -79,8 +80,11 @@ class Lease:
 
 
 @contextlib.contextmanager
-def hold(database: Database, name: str, progress: Progress | None) -> Iterator[Lease]:
-    """Wait for the lease called `name`, and keep it for the length of the block."""
+def hold(
+    database: Database, kind: Literal["prefix", "label"], subject: str, progress: Progress | None
+) -> Iterator[Lease]:
+    """Wait for the lease on a prefix's results or a label's loading, and keep it for the block."""
+    name = f"{kind} {subject}"
     lease = Lease(database, uuid.uuid4().hex, progress or (lambda *_: None))
     finished = threading.Event()
 

@@ -14,7 +14,6 @@ from graphline.algorithm.node_ids import storage
 from . import keys
 from .database import connect, run
 from .lease import Lease, Progress, hold
-from .marks import element_table
 from .names import quoted
 from .scan import scan
 from .settings import Connection, Selection
@@ -62,7 +61,7 @@ def load(
         .aggregate([])
         .sort_by([(name, "ascending") for name in pairs.column_names])
     )
-    with connect(connection) as database, hold(database, f"label {label}", progress) as lease:
+    with connect(connection) as database, hold(database, "label", label, progress) as lease:
         nodes, new_nodes = _find_or_create(lease, selection, wanted)
         linked, new_relationships = _link(lease, selection, nodes, pairs)
     warnings = warnings_of(edges)
@@ -88,7 +87,7 @@ def _find_or_create(lease: Lease, selection: Selection, wanted: pa.Table) -> tup
         UNWIND $keys AS key CREATE (n:{quoted(selection.labels[0])}) SET {selection.key_expression} = key
         RETURN collect(elementId(n)), collect(key)"""
 
-    def create(tx: ManagedTransaction, batch: pa.Table) -> pa.Table:
+    def create(batch: pa.Table, tx: ManagedTransaction) -> pa.Table:
         return _node_table(*run(tx, query, keys=keys.as_values(batch)).single(strict=True))
 
     nodes = pa.concat_tables([found, *lease.in_batches("Creating nodes", absent, create)]).combine_chunks()
@@ -107,8 +106,8 @@ def _link(lease: Lease, selection: Selection, nodes: pa.Table, pairs: pa.Table) 
         MERGE (source)-[:{quoted(selection.relationships[0])}]->(n)
         RETURN count(DISTINCT i)"""
 
-    def merge(tx: ManagedTransaction, batch: pa.Table) -> tuple[int, int]:
-        parameters = {}
+    def merge(batch: pa.Table, tx: ManagedTransaction) -> tuple[int, int]:
+        parameters: dict[str, list[Any]] = {}
         for end in batch.column_names:
             rows = nodes.take(batch[end])
             parameters |= {end: rows["element"].to_pylist(), f"{end}_key": keys.as_values(rows)}
@@ -120,4 +119,4 @@ def _link(lease: Lease, selection: Selection, nodes: pa.Table, pairs: pa.Table) 
 
 
 def _node_table(elements: list[str], values: list[Any]) -> pa.Table:
-    return pa.table({"element": element_table(elements)["element"], **keys.spell(values)})
+    return pa.table({"element": pa.array(elements, pa.large_string()), **keys.spell(values)})

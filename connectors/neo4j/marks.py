@@ -28,7 +28,7 @@ def mark(lease: Lease, destination: Destination, run_id: str, rows: pa.Table) ->
         SET {assignments}, {result_property(prefix, "run")} = $run
         RETURN collect(i)"""
 
-    def write(tx: ManagedTransaction, batch: pa.Table) -> list[str]:
+    def write(batch: pa.Table, tx: ManagedTransaction) -> list[str]:
         columns = batch.select(["element", *FIELDS]).to_pydict()
         written = set(run(tx, query, key=keys.as_values(batch), run=run_id, **columns).value()[0])
         return [element for i, element in enumerate(columns["element"]) if i not in written]
@@ -55,7 +55,7 @@ def unmark(lease: Lease, prefix: str, stem: str, nodes: pa.Table) -> int:
         REMOVE {", ".join(result_property(prefix, name) for name in (*FIELDS, "run"))}
         RETURN count(n)"""
 
-    def remove(tx: ManagedTransaction, batch: pa.Table) -> int:
+    def remove(batch: pa.Table, tx: ManagedTransaction) -> int:
         return int(run(tx, query, elements=batch["element"].to_pylist(), stem=stem).value()[0])
 
     return sum(lease.in_batches("Clearing nodes", nodes, remove))

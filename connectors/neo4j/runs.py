@@ -38,10 +38,10 @@ def begin(
 
 
 def finish(lease: Lease, destination: Destination, run_id: str, summary: dict[str, Any], nodes: int) -> None:
-    """Declare a run complete. Unless it wrote no `nodes`, it replaces the job's other records."""
+    """Declare a run complete. If it has any `nodes`, it replaces the job's other records."""
 
     def work(tx: ManagedTransaction) -> None:
-        if summary["outliers"] is not None:
+        if nodes:
             earlier = f"{_OF_PREFIX} WHERE r.id STARTS WITH $stem AND r.id <> $id DETACH DELETE r"
             run(tx, earlier, **_job(destination), id=run_id).consume()
         facts = {**_facts(destination, summary), "state": "complete", "nodes": nodes}
@@ -83,6 +83,7 @@ def ids(database: Database, prefix: str) -> list[str]:
 
 
 def withdraw(lease: Lease, prefix: str, stem: str) -> None:
+    """Before their nodes are cleared, stop vouching for the runs whose ids start with `stem`."""
     query = f"{_OF_PREFIX} WHERE r.id STARTS WITH $stem SET r.state = 'superseded', r.nodes = null"
     lease.change(query, prefix=prefix, stem=stem)
 

@@ -14,7 +14,7 @@ from graphline.algorithm.edge_table import counted, with_warnings
 from graphline.algorithm.errors import InputError
 
 from . import keys
-from .database import Database, run
+from .database import Database
 from .errors import is_worth_repeating
 from .settings import Selection
 
@@ -52,29 +52,36 @@ def read_query(database: Database, selection: Selection) -> tuple[pa.Table, pa.A
 
 
 def _run_checked(tx: ManagedTransaction, selection: Selection) -> tuple[pa.Table, pa.Table, list[str]]:
+    """The keys of the sources and of the targets, and the names of the other columns."""
     query, parameters = selection.query or "", dict(selection.parameters)
     try:
-        explanation = tx.run(f"EXPLAIN {query}", parameters)
-        columns = list(explanation.keys())
-        if explanation.consume().query_type != "r":
-            raise InputError(
-                "The query would write to the database, so it was not run. Give one that only reads."
-            )
-        ends = _end_columns(columns)
+        columns = _explain(tx, query, parameters)
+        source, target = _end_columns(columns)
+        records = tx.run(query, parameters)
         chunks = [
             [pa.table(keys.spell(values)) for values in chunk]
-            for chunk in _chunks(tx.run(query, parameters), *map(columns.index, ends), selection.key)
+            for chunk in _chunks(records, columns.index(source), columns.index(target), selection.key)
         ]
     except ClientError as error:
         if ".Statement." not in (error.code or "") or is_worth_repeating(error):
             raise
         raise InputError(f"Neo4j refused the query: {error.message}") from error
-    except (OverflowError, TypeError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"A parameter of the query cannot be sent to Neo4j: {error}") from error
     sources, targets = (pa.concat_tables(end) for end in zip(*chunks, strict=True))
-    return sources, targets, [name for name in columns if name not in ends]
+    return sources, targets, [name for name in columns if name not in (source, target)]
+
+
+def _explain(tx: ManagedTransaction, query: str, parameters: dict[str, Any]) -> list[str]:
+    """The columns of a query that only reads."""
+    try:
+        explanation = tx.run(f"EXPLAIN {query}", parameters)
+    except (OverflowError, TypeError, ValueError) as error:
+        raise InputError(f"The query or a parameter of it cannot be sent to Neo4j: {error}") from error
+    columns = list(explanation.keys())
+    if explanation.consume().query_type != "r":
+        raise InputError(
+            "The query would write to the database, so it was not run. Give one that only reads."
+        )
+    return columns
 
 
 def _end_columns(columns: list[str]) -> list[str]:
@@ -122,7 +129,7 @@ def _key_of(value: Any, key: str | None) -> Any:
 def _check_element_ids(database: Database, ids: pa.Array) -> None:
     sample = ids[:100].to_pylist()
     found = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id RETURN count(n)"
-    if not isinstance(sample[0], str) or not database.read(lambda tx: run(tx, found, ids=sample).value()[0]):
+    if not isinstance(sample[0], str) or not database.fetch(found, ids=sample)[0][0]:
         raise InputError(
             f"The query returns values such as {sample[0]!r}, which are not element ids. "
             "Name the property that holds them with --key."

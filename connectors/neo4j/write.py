@@ -103,7 +103,7 @@ def write_back(
             if not len(nodes):
                 return WriteReport(run_id(destination, nodes), dry_run=True)
             return _forecast(database, destination, make_plan(database, destination, nodes), nodes)
-        with hold(database, f"prefix {destination.prefix}", progress) as lease:
+        with hold(database, "prefix", destination.prefix, progress) as lease:
             if not len(nodes):
                 report = WriteReport(run_id(destination, nodes))
                 runs.finish(lease, destination, report.run, result.summary, nodes=0)

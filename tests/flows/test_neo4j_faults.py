@@ -1,4 +1,4 @@
-"""The flow is killed, or Neo4j crashes, at a chosen point. A lock or a relay holds the run there meanwhile."""
+"""The flow is killed, or Neo4j crashes, at a chosen point, where a lock or a relay holds the run."""
 
 import contextlib
 import select

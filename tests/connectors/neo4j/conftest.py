@@ -1,4 +1,4 @@
-"""The connector's tests run twice: on the suite's server, and on the newest release if it can run here."""
+"""Tests marked `on_each_release` also run on the newest release, if it can run here."""
 
 import pytest
 
@@ -6,21 +6,20 @@ from deploy.neo4j import start as launcher
 from tests.fixtures.neo4j import RELEASE, running_server
 
 
-@pytest.fixture(scope="package", params=list(dict.fromkeys([RELEASE, launcher.NEWEST_RELEASE])))
-def each_server(request):
-    if request.param == RELEASE:
-        yield request.getfixturevalue("neo4j_server")
-        return
+@pytest.fixture(scope="session")
+def newest_neo4j_server():
     try:
-        launcher.find_java(request.param)
-        launcher.fetch(request.param)
+        launcher.find_java(launcher.NEWEST_RELEASE)
+        launcher.fetch(launcher.NEWEST_RELEASE)
     except launcher.MissingToolError as missing:
-        pytest.skip(f"NOT TESTED AGAINST NEO4J {request.param}. {missing}")
-    with running_server(request.param) as server:
+        pytest.skip(f"NOT TESTED AGAINST NEO4J {launcher.NEWEST_RELEASE}. {missing}")
+    with running_server(launcher.NEWEST_RELEASE) as server:
         yield server
 
 
 @pytest.fixture
-def neo4j(each_server):
-    each_server.empty()
-    return each_server
+def neo4j(request):
+    usual = getattr(request, "param", RELEASE) == RELEASE
+    server = request.getfixturevalue("neo4j_server" if usual else "newest_neo4j_server")
+    server.empty()
+    return server

@@ -1,11 +1,17 @@
 """Small graphs and results, and ways to look at a database."""
 
 import pyarrow as pa
+import pytest
 
+from deploy.neo4j.start import NEWEST_RELEASE
 from graphline.algorithm import Result
 from graphline.connectors.neo4j import Destination, Selection, load, write_back
+from tests.fixtures.neo4j import RELEASE
 
 READS = Selection(["Read"], ["OVERLAPS"], key="id")
+
+# For the tests that lean hardest on how the server parses, plans, locks and fails.
+on_each_release = pytest.mark.parametrize("neo4j", sorted({RELEASE, NEWEST_RELEASE}), indirect=True)
 
 
 def path(ids):

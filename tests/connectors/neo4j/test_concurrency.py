@@ -9,7 +9,15 @@ import pytest
 from graphline.algorithm.errors import TransientError
 from graphline.connectors.neo4j import Selection, database, lease
 from graphline.connectors.neo4j.database import connect
-from tests.connectors.neo4j.support import add_path, order_in, properties, records, states, write
+from tests.connectors.neo4j.support import (
+    add_path,
+    on_each_release,
+    order_in,
+    properties,
+    records,
+    states,
+    write,
+)
 
 LAPSE = "MATCH (l:GraphlineLease) SET l.expiresAt = datetime() - duration('PT1S')"
 
@@ -26,7 +34,7 @@ def test_contenders_hold_the_lease_one_at_a_time(neo4j, background):
     def contend():
         with connect(neo4j.connection) as db:
             together.wait()
-            with lease.hold(db, "contested", None):
+            with lease.hold(db, "prefix", "line", None):
                 inside.append("in")
                 time.sleep(0.1)
                 inside.append("out")
@@ -60,7 +68,7 @@ def test_a_live_lease_is_renewed_and_a_waiter_gives_up(neo4j, monkeypatch):
     monkeypatch.setattr(lease, "LEASE_SECONDS", 2)
     monkeypatch.setattr(lease, "PATIENCE_SECONDS", 2.5)
     add_path(neo4j, [1, 2])
-    with connect(neo4j.connection) as db, lease.hold(db, "prefix line", None):
+    with connect(neo4j.connection) as db, lease.hold(db, "prefix", "line", None):
         with pytest.raises(TransientError, match="Another run is still writing"):
             write(neo4j, [1, 2])
         assert order_in(neo4j) == []
@@ -71,7 +79,7 @@ def test_a_dead_runs_lease_lapses(neo4j, monkeypatch):
     with monkeypatch.context() as dying, connect(neo4j.connection) as db:
         dying.setattr(lease, "LEASE_SECONDS", 1)
         dying.setattr(db, "try_once", lambda *_, **__: None)  # neither renews nor lets go
-        with lease.hold(db, "prefix line", None):
+        with lease.hold(db, "prefix", "line", None):
             pass
     assert len(neo4j.cypher("MATCH (l:GraphlineLease) RETURN l")) == 1
     assert write(neo4j, [1, 2]).written == 2
@@ -92,9 +100,10 @@ def test_a_run_that_wakes_after_its_successor_commits_nothing(neo4j, monkeypatch
     assert (order_in(neo4j), states(neo4j)) == ([3, 2, 1, 0], ["complete"])
 
 
+@on_each_release
 def test_the_fence_holds_when_the_lease_goes_in_the_same_instant(neo4j, monkeypatch, background):
     monkeypatch.setattr(lease, "LEASE_SECONDS", 3600)
-    with connect(neo4j.connection) as db, lease.hold(db, "fenced", None) as held:
+    with connect(neo4j.connection) as db, lease.hold(db, "prefix", "line", None) as held:
         with neo4j.uncommitted("MATCH (l:GraphlineLease) DELETE l") as takeover:
             late = background(held.change, "CREATE (:Late)")
             neo4j.await_blocked()
@@ -117,6 +126,7 @@ def test_a_client_that_hangs_in_a_transaction_loses_its_locks(neo4j, monkeypatch
     assert properties(neo4j, 1) == {"id": 1, "other": True}
 
 
+@on_each_release
 def test_a_node_deleted_under_a_batch_is_counted(neo4j, background):
     add_path(neo4j, range(4))
     with neo4j.uncommitted("MATCH (n:Read {id: 2}) DETACH DELETE n") as deletion:

@@ -12,7 +12,7 @@ from graphline.connectors.neo4j import (
     read_graph,
     write_back,
 )
-from tests.connectors.neo4j.support import READS, add_path, order_in, result_of
+from tests.connectors.neo4j.support import READS, add_path, on_each_release, order_in, result_of
 
 
 def test_an_unreachable_server_is_a_passing_fault():
@@ -31,6 +31,7 @@ def test_an_unreachable_server_is_a_passing_fault():
         ({"database": "elsewhere"}, "has no database 'elsewhere'"),
     ],
 )
+@on_each_release
 def test_each_mistake_has_its_own_message(neo4j, change, message):
     with pytest.raises(InputError, match=message) as refusal:
         check_destination(replace(neo4j.connection, **change), Destination(READS))

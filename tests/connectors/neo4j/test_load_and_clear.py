@@ -6,7 +6,17 @@ import pytest
 
 from graphline.algorithm import InputError
 from graphline.connectors.neo4j import Selection, clear, lease, load
-from tests.connectors.neo4j.support import READS, Crash, add_path, crash, order_in, snapshot, states, write
+from tests.connectors.neo4j.support import (
+    READS,
+    Crash,
+    add_path,
+    crash,
+    on_each_release,
+    order_in,
+    snapshot,
+    states,
+    write,
+)
 
 NAMES = {"label": "Read", "relationship": "OVERLAPS", "key": "id"}
 UUIDS = [uuid.UUID(int=1), uuid.UUID(int=2**127)]
@@ -66,6 +76,7 @@ def test_every_kind_of_id_is_loaded_and_found_again(neo4j, ids, stored):
     assert order_in(neo4j) == list(stored)
 
 
+@on_each_release
 def test_clear_leaves_the_database_as_it_was_found(neo4j, monkeypatch):
     add_path(neo4j, range(4))
     add_path(neo4j, [11, 12], "Gene")

@@ -4,7 +4,7 @@ import pytest
 from graphline.algorithm import InputError
 from graphline.algorithm.edge_table import warnings_of
 from graphline.connectors.neo4j import Selection, read_graph, scan, user_query
-from tests.connectors.neo4j.support import READS, add_path, snapshot, write
+from tests.connectors.neo4j.support import READS, add_path, on_each_release, snapshot, write
 
 EDGES = "MATCH (a:Read)-[:OVERLAPS]->(b:Read)"
 
@@ -42,6 +42,7 @@ def test_labels_and_types_select_a_subgraph(neo4j, labels, types, edges, isolate
     assert write(neo4j, range(9), selection=selection).written == len(set(isolated).union(*edges))
 
 
+@on_each_release
 def test_parts_and_pages_lose_and_repeat_nothing(neo4j, monkeypatch):
     monkeypatch.setattr(scan, "PART", 30)
     monkeypatch.setattr(scan, "PAGE", 7)
@@ -113,6 +114,7 @@ def test_without_a_key_element_ids_serve_with_a_warning(neo4j, selection):
         "RETURN a.id AS source, collect(b.id) AS target",
     ],
 )
+@on_each_release
 def test_a_query_with_parameters(neo4j, monkeypatch, ending):
     monkeypatch.setattr(user_query, "CHUNK", 2)
     add_path(neo4j, range(6))
@@ -152,6 +154,7 @@ def test_a_row_with_no_target_is_a_node_and_weights_are_not_used(neo4j):
         (f"{EDGES} RETURN toString(a.id), toString(b.id)", None, "not element ids.*--key"),
     ],
 )
+@on_each_release
 def test_bad_queries_are_refused_and_change_nothing(neo4j, query, key, message):
     add_path(neo4j, [1, 2, 3])
     before = snapshot(neo4j)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from graphline.connectors.neo4j import Destination, lease, write_back
-from tests.connectors.neo4j.support import READS, Crash, add_path, crash, result_of, write
+from tests.connectors.neo4j.support import READS, Crash, add_path, crash, on_each_release, result_of, write
 
 PAGE = (Path(__file__).parents[3] / "docs" / "cypher.md").read_text(encoding="utf-8")
 RECIPES = dict(re.findall(r"^## (.+?)\n.*?```cypher\n(.*?)```", PAGE, re.MULTILINE | re.DOTALL))
@@ -27,6 +27,7 @@ def ask(server, title, hours=1):
     return [tuple(row.values()) for row in server.cypher(RECIPES[title], **parameters)]
 
 
+@on_each_release
 def test_every_recipe_gives_its_answer(neo4j):
     for ids in "bcdef", "fxbxy", "ay":
         add_path(neo4j, list(ids))

@@ -10,6 +10,7 @@ from tests.connectors.neo4j.support import (
     Crash,
     add_path,
     crash,
+    on_each_release,
     order_in,
     properties,
     records,
@@ -183,6 +184,7 @@ def operators(plan):
 
 
 @pytest.mark.parametrize("indexed", [False, True])
+@on_each_release
 def test_no_batch_scans(neo4j, monkeypatch, indexed):
     if indexed:
         neo4j.cypher("CREATE CONSTRAINT FOR (n:Read) REQUIRE n.id IS UNIQUE")
@@ -204,6 +206,7 @@ def test_no_batch_scans(neo4j, monkeypatch, indexed):
         assert not re.search("Scan|IndexSeek|Cartesian|Join", " ".join(operators(plan)))
 
 
+@on_each_release
 def test_batches_shrink_when_the_server_runs_out_of_memory(neo4j):
     if not neo4j.has_little_memory:
         pytest.skip("MEMORY ERRORS NOT TESTED: a scratch server has no known limit.")
