@@ -17,28 +17,36 @@ from .uris import redact
 
 FLUSH_SECONDS = 30
 
+# Registering Prefect's own block types takes seconds. The memo would tell later servers that it was done.
+_QUICK_START = {
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+}
+
 
 @contextmanager
 def prefect_session(*, fall_back: bool = False) -> Iterator[None]:
     """With `fall_back`, a configured server that does not answer is passed over instead of reported."""
-    if api_url := get_current_settings().api.url:
-        if not (fault := server_fault()):
-            yield
-            flush()
-            return
-        if not fall_back:
-            raise GraphlineError(
-                redact(f"The Prefect server at {api_url} cannot be used ({fault}). ")
-                + "Start it, or unset PREFECT_API_URL to use a temporary one, or add --direct."
-            )
+    api_url = get_current_settings().api.url
+    fault = server_fault() if api_url else None
+    if fault and not fall_back:
+        raise GraphlineError(
+            redact(f"The Prefect server at {api_url} cannot be used ({fault}). ")
+            + "Start it, or unset PREFECT_API_URL to use a temporary one, or add --direct."
+        )
     with ExitStack() as stack:
-        with step("start Prefect", "a temporary server; --direct needs none"):
-            api_url = stack.enter_context(
-                local_server(settings={"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"})
-            )
-        stack.enter_context(temporary_settings({"api.url": api_url}))
+        if fault or not api_url:
+            with step("start Prefect", "a temporary server, for this command only"):
+                api_url = stack.enter_context(local_server(settings=_QUICK_START))
+            stack.enter_context(temporary_settings({"api.url": api_url}))
         stack.callback(flush)
-        yield
+        try:
+            yield
+        except httpx.HTTPError as error:
+            raise GraphlineError(
+                f"The Prefect server failed during the run ({_cause(error)}). Run again once it is back: "
+                "the finished stages are cached."
+            ) from error
 
 
 def flush() -> None:
@@ -53,5 +61,9 @@ def server_fault() -> str | None:
         with get_client(sync_client=True) as client:
             client.read_flows(limit=1)
     except (httpx.HTTPError, httpx.InvalidURL, RuntimeError, ValueError) as error:
-        return str(error).splitlines()[0] if str(error) else type(error).__name__
+        return _cause(error)
     return None
+
+
+def _cause(error: Exception) -> str:
+    return str(error).partition("\n")[0] or type(error).__name__

@@ -82,7 +82,11 @@ def run(
 
             outcome = run_directly(job)
         else:
-            job.check_files()  # before the wait for Prefect
+            # Someone is waiting, so a typing error should not cost a server's start and the flow's retries.
+            if credentials:
+                job.check_files()
+            else:
+                job.check_destinations()
             outcome = _run_flow(
                 credentials,
                 source=origin,

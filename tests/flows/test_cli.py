@@ -10,12 +10,12 @@ import psutil
 import pytest
 
 from graphline.connectors import read_result
-from graphline.flows import direct
+from graphline.flows import Neo4jCredentials, direct
 from graphline.flows.cli import run as run_command
 from graphline.flows.cli.app import execute
 from graphline.flows.cli.flags import SelectionFlags
 from graphline.flows.demo import SHORTCUTS
-from tests.fixtures.prefect import GRAPHLINE, configured, eventually, graphline
+from tests.fixtures.prefect import configured, eventually, graphline, latest_flow_run
 from tests.flows.edges import clique, save, tangled_lines
 
 
@@ -190,6 +190,24 @@ def test_an_unknown_block_is_named(cli, prefect_api):
     assert "graphline-neo4j-credentials/nobody" in err
 
 
+def test_a_block_logs_in_and_only_its_reference_is_recorded(cli, prefect_api, neo4j):
+    Neo4jCredentials(username=neo4j.username, password=neo4j.password).save("test-login")
+    neo4j.cypher("CREATE (:Stop {id: 1})-[:NEXT]->(:Stop {id: 2})")
+    code, _, err = cli(f"run {neo4j.uri} --label Stop --key id --distortion 1 --credentials test-login")
+    assert code == 0, err
+    assert neo4j.cypher("MATCH (n:Stop) RETURN sum(n.line_rank) AS ranks") == [{"ranks": 1}]
+    assert list(latest_flow_run(prefect_api)["parameters"]["credentials"]) == ["$ref"]
+
+
+def test_an_unreachable_database_is_reported_before_prefect_is_needed(cli, monkeypatch):
+    monkeypatch.delattr(run_command, "_run_flow")
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        code, _, err = cli(f"run bolt://127.0.0.1:{closed.getsockname()[1]}")
+    assert code == 1
+    assert "Cannot reach Neo4j" in err
+
+
 def test_the_demo_needs_no_server_is_quiet_and_leaves_nothing_running(tmp_path):
     mark = uuid.uuid4().hex
     done = graphline("demo", env={"PREFECT_HOME": str(tmp_path / "prefect"), "MARK": mark}, cwd=tmp_path)
@@ -200,12 +218,14 @@ def test_the_demo_needs_no_server_is_quiet_and_leaves_nothing_running(tmp_path):
         done.stderr
     )
     assert not processes_marked(mark)
+    assert not (tmp_path / "prefect/memo_store.toml").exists(), "later servers would register no block types"
 
 
 def test_a_killed_run_takes_its_temporary_server_with_it(tmp_path):
     mark = uuid.uuid4().hex
     environment = {**os.environ, "PREFECT_HOME": str(tmp_path / "prefect"), "MARK": mark}
-    with subprocess.Popen([*GRAPHLINE, "demo"], env=environment, cwd=tmp_path) as command:
+    script = "from graphline.flows.local_server import local_server\nwith local_server(): input()"
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, env=environment) as command:
         eventually(lambda: len(processes_marked(mark)) > 1)
         command.kill()
     eventually(lambda: not processes_marked(mark))
