@@ -1,7 +1,6 @@
 """`graphline serve`. Prefect is imported only once it runs, so that `graphline --help` stays quick."""
 
 import os
-import signal
 from contextlib import suppress
 from pathlib import Path
 
@@ -37,7 +36,7 @@ def serve(
 
     from .deployments import register, require_usable_name
     from .parameter_file import read_parameters
-    from .runs import execute_runs, interrupt_on
+    from .runs import execute_runs, interrupted_by_signals
     from .schedule import checked_schedule
     from .server import prefect_ui
 
@@ -45,7 +44,7 @@ def serve(
     defaults = read_parameters(parameters) if parameters else {}
     schedule = checked_schedule(cron, interval, timezone, has_source="source" in defaults)
 
-    with suppress(KeyboardInterrupt), interrupt_on(signal.SIGTERM, signal.SIGHUP), prefect_ui(port) as ui:
+    with suppress(KeyboardInterrupt), interrupted_by_signals(), prefect_ui(port) as ui:
         runner, served = register(name, defaults, schedule)
         own, demo = (f"{ui}/deployments/deployment/{deployment}" for deployment in served)
         when = f"on the cron schedule {cron}" if cron else f"every {interval}" if interval else "on request"

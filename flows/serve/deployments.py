@@ -1,6 +1,8 @@
 """What `serve` registers: the user's deployment, the demo's, and the type of the credentials block."""
 
 import re
+import tempfile
+from pathlib import Path
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -42,8 +44,18 @@ def register(name: str, defaults: dict[str, Any], schedule: Schedule | None) -> 
         {"source": {"path": _demo_file()}},
         description="A generated line with a few tangles. Run it as it is, then open the run's artifacts.",
     )
-    runner = Runner("graphline", query_seconds=POLL_SECONDS, limit=1)
+    runner = _runner()
     return runner, Served(runner.add_deployment(own), runner.add_deployment(demo))
+
+
+def _runner() -> Runner:
+    """Prefect works in /tmp/runner_storage, which only the first user of a machine can write to."""
+    usual = tempfile.tempdir
+    tempfile.tempdir = str(_own_folder())
+    try:
+        return Runner("graphline", query_seconds=POLL_SECONDS, limit=1)
+    finally:
+        tempfile.tempdir = usual
 
 
 def _deployment(
@@ -79,6 +91,10 @@ def _reference(block: str) -> dict[str, Any]:
 
 
 def _demo_file() -> str:
-    file = platformdirs.user_data_path("graphline", ensure_exists=True) / "demo.parquet"
+    file = _own_folder() / "demo.parquet"
     write_demo_graph(file)
     return str(file)
+
+
+def _own_folder() -> Path:
+    return platformdirs.user_data_path("graphline")

@@ -18,15 +18,19 @@ from prefect.runner import Runner
 
 from graphline.algorithm.errors import GraphlineError
 
+from ..session import server_fault
+from ..uris import redact
 from .deployments import POLL_SECONDS
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 _STARTED = FlowRunFilter.model_validate({"state": {"type": {"not_any_": ["SCHEDULED", "PENDING"]}}})
 
 
 @contextmanager
-def interrupt_on(*numbers: signal.Signals) -> Iterator[None]:
-    """Treat these signals like Ctrl-C, unless they are ignored, as under nohup. Only the first one counts."""
-    before = {number: signal.getsignal(number) for number in (signal.SIGINT, *numbers)}
+def interrupted_by_signals() -> Iterator[None]:
+    """The first stop signal raises KeyboardInterrupt. Later ones must not cut the tidying short."""
+    before = {number: signal.getsignal(number) for number in STOP_SIGNALS}
 
     def interrupt(*_: object) -> None:
         for number in before:
@@ -34,7 +38,7 @@ def interrupt_on(*numbers: signal.Signals) -> Iterator[None]:
         raise KeyboardInterrupt
 
     for number, handler in before.items():
-        if handler != signal.SIG_IGN:
+        if (number, handler) != (signal.SIGHUP, signal.SIG_IGN):  # as under nohup
             signal.signal(number, interrupt)
     try:
         yield
@@ -58,10 +62,9 @@ def execute_runs(runner: Runner, deployments: Sequence[UUID]) -> None:
         finally:
             _stop(runner, serving)
             news.tell()
-    raise GraphlineError(
-        f"Serving stopped, most likely because the Prefect server is gone ({serving.exception()}). "
-        "Start it again once the server answers."
-    )
+    if fault := server_fault():
+        raise GraphlineError(f"The Prefect server is lost ({redact(fault)}). Serve again once it is back.")
+    raise GraphlineError(f"Prefect's runner stopped: {serving.exception() or 'it gave no reason'}")
 
 
 def _stop(runner: Runner, serving: Future[None]) -> None:

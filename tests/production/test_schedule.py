@@ -15,8 +15,10 @@ NEVER_CACHED = {"check", "read", "write"}
 def test_a_schedule_fires_and_its_second_run_comes_from_the_cache(tmp_path, prefect_api, cache_folder):
     (tmp_path / "edges.csv").write_text("source,target\n" + "".join(f"{n},{n + 1}\n" for n in range(50)))
     (tmp_path / "job.yaml").write_text("source: {path: edges.csv}\noptions: {distortion: 1}\nout: result\n")
+    (tmp_path / "runner_storage").touch()  # as unusable as one in /tmp that another user made
 
-    with serving(tmp_path, "--name", "often", "--parameters", "job.yaml", "--interval", "10s") as served:
+    options = ("--name", "often", "--parameters", "job.yaml", "--interval", "10s")
+    with serving(tmp_path, *options, env={"TMPDIR": str(tmp_path)}) as served:
         assert served.pages[0].startswith(str(prefect_api.base_url.join("/")))
 
         def first_two():
