@@ -1,7 +1,6 @@
 """`graphline serve`. Prefect is imported only once it runs, so that `graphline --help` stays quick."""
 
 import os
-from contextlib import suppress
 from pathlib import Path
 
 from ..telemetry import TELEMETRY_OFF
@@ -36,15 +35,16 @@ def serve(
 
     from .deployments import register, require_usable_name
     from .parameter_file import read_parameters
-    from .runs import execute_runs, interrupted_by_signals
+    from .runs import execute_runs
     from .schedule import checked_schedule
     from .server import prefect_ui
+    from .signals import stopping_on_signals
 
     require_usable_name(name)
     defaults = read_parameters(parameters) if parameters else {}
     schedule = checked_schedule(cron, interval, timezone, has_source="source" in defaults)
 
-    with suppress(KeyboardInterrupt), interrupted_by_signals(), prefect_ui(port) as ui:
+    with stopping_on_signals(), prefect_ui(port) as ui:
         runner, served = register(name, defaults, schedule)
         own, demo = (f"{ui}/deployments/deployment/{deployment}" for deployment in served)
         when = f"on the cron schedule {cron}" if cron else f"every {interval}" if interval else "on request"

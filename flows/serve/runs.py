@@ -1,10 +1,10 @@
-"""Executing runs until a signal comes, and stopping so that none is left behind."""
+"""Executing runs until interrupted, and then cancelling the one under way."""
 
 import asyncio
 import signal
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from contextvars import copy_context
 from datetime import datetime
 from uuid import UUID
@@ -22,29 +22,7 @@ from ..session import server_fault
 from ..uris import redact
 from .deployments import POLL_SECONDS
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-
 _STARTED = FlowRunFilter.model_validate({"state": {"type": {"not_any_": ["SCHEDULED", "PENDING"]}}})
-
-
-@contextmanager
-def interrupted_by_signals() -> Iterator[None]:
-    """The first stop signal raises KeyboardInterrupt. Later ones must not cut the tidying short."""
-    before = {number: signal.getsignal(number) for number in STOP_SIGNALS}
-
-    def interrupt(*_: object) -> None:
-        for number in before:
-            signal.signal(number, lambda *_: None)
-        raise KeyboardInterrupt
-
-    for number, handler in before.items():
-        if (number, handler) != (signal.SIGHUP, signal.SIG_IGN):  # as under nohup
-            signal.signal(number, interrupt)
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def execute_runs(runner: Runner, deployments: Sequence[UUID]) -> None:
@@ -69,8 +47,7 @@ def execute_runs(runner: Runner, deployments: Sequence[UUID]) -> None:
 
 def _stop(runner: Runner, serving: Future[None]) -> None:
     """Ask until it has stopped, because one request misses a runner or a run that is only just starting."""
-    with suppress(OSError):  # the terminal may be gone
-        print("Stopping...", flush=True)
+    _say("Stopping...")
     while not serving.done():
         if runner.started or runner.stopping:
             with suppress(RuntimeError):  # it has stopped meanwhile
@@ -83,18 +60,20 @@ class _News:
     def __init__(self, deployments: Sequence[UUID]) -> None:
         self._deployments = DeploymentFilter.model_validate({"id": {"any_": list(deployments)}})
         self._told = {run.state_id for run in self._recent()}
+        self._answering = True
 
     def tell(self) -> None:
-        # Whether the server is lost is for the runner to decide.
-        with suppress(httpx.HTTPError, OSError):
+        try:
             recent = self._recent()
-            for run in reversed(recent):
-                if run.state and run.state_id not in self._told:
-                    line = (
-                        f"{datetime.now():%H:%M:%S} {run.name}: {run.state.name}. {run.state.message or ''}"
-                    )
-                    print(line.rstrip(), flush=True)
-            self._told = {run.state_id for run in recent}
+        except httpx.HTTPError:  # when to give up is for the runner to decide
+            if self._answering:
+                _say("The Prefect server does not answer. Trying again for a few minutes.")
+            self._answering = False
+            return
+        for run in reversed(recent):
+            if run.state and run.state_id not in self._told:
+                _say(f"{run.name}: {run.state.name}. {run.state.message or ''}")
+        self._told, self._answering = {run.state_id for run in recent}, True
 
     def _recent(self) -> list[FlowRun]:
         with get_client(sync_client=True) as client:
@@ -104,3 +83,8 @@ class _News:
                 sort=FlowRunSort.START_TIME_DESC,
                 limit=10,
             )
+
+
+def _say(text: str) -> None:
+    with suppress(OSError):  # the terminal may be gone
+        print(f"{datetime.now():%H:%M:%S} {text.rstrip()}", flush=True)
