@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .graph import Graph, Nodes, from_edges, induced
-from .traversal import components
+from .traversal import local_order
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class LabelledGraph:
     """A graph whose node i the caller knows as `ids[i]`.
 
     The numbering depends on the graph and its ids alone, not on the order or direction of the rows.
-    Each component is one range of numbers, in breadth-first order, which keeps neighbours near in memory.
+    Each component is one range of numbers, in an order that keeps neighbours near in memory.
     `objects` holds the caller's own ids where Arrow has no type for them and `ids` is only their text.
     """
 
@@ -38,7 +38,7 @@ def label(sources: pa.ChunkedArray, targets: pa.ChunkedArray, nodes: pa.Array | 
     by_id = from_edges(len(ids), u, v)
     loops = int(np.count_nonzero(u == v))
     del numbers, u, v
-    order = components(by_id).nodes
+    order = local_order(by_id)
     return LabelledGraph(
         induced(by_id, order), ids.take(order), loops, len(sources) - loops - by_id.edge_count
     )

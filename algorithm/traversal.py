@@ -79,3 +79,39 @@ def breadth_first(graph: Graph, sources: Nodes) -> Search:
                 depth[v], parent[v], queue[tail] = depth[u] + 1, u, v
                 tail += 1
     return Search(queue[:tail], depth, parent)
+
+
+CLUSTER = 512
+
+
+@kernel
+def local_order(graph: Graph) -> Nodes:
+    """Every node, a component at a time, in an order that keeps most neighbours close together.
+
+    Breadth-first order would interleave the thousands of fronts that shortcuts open. So the search
+    stops after a cluster of nodes, and starts afresh from the last node that it had seen but not taken.
+    """
+    size = len(graph.indptr) - 1
+    order, seeds = np.empty(size, np.int32), np.empty(size, np.int32)
+    taken, seen = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
+    head = tail = 0
+    for root in range(size):
+        seeds[0], waiting = root, 1
+        while waiting:
+            waiting -= 1
+            if taken[seeds[waiting]]:
+                continue
+            order[tail], taken[seeds[waiting]], full = seeds[waiting], True, tail + CLUSTER
+            tail += 1
+            while head < tail:
+                u = order[head]
+                head += 1
+                for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+                    v = graph.indices[arc]
+                    if not taken[v] and tail < full:
+                        order[tail], taken[v] = v, True
+                        tail += 1
+                    elif not taken[v] and not seen[v]:
+                        seeds[waiting], seen[v] = v, True
+                        waiting += 1
+    return order

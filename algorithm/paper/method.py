@@ -16,7 +16,6 @@ from .cells import partition_into_cells
 from .cycles import break_cycles
 from .forest import hang_cells
 from .line import arrange_cells, embed_forest
-from .renumber import renumber
 from .sparsify import Sparsified, sparsify
 from .triples import pack_triples
 from .tripods import break_tripods
@@ -34,13 +33,12 @@ def solve_paper(graph: Graph, request: Request, runner: Runner) -> Answer:
     """Embed the graph, or refuse if no k outliers can bring its distortion down to c."""
     c, k = request.distortion, request.max_outliers
     assert c is not None, "Request.checked demands a distortion for this method"
-    local = runner.run(renumber, graph)
-    sparse = runner.run(sparsify, local.graph, distortion=c, seed=request.seed)
-    placement, proof, warnings = _refuse_or_embed(local.graph, sparse, c, k, runner)
+    sparse = runner.run(sparsify, graph, distortion=c, seed=request.seed)
+    placement, proof, warnings = _refuse_or_embed(graph, sparse, c, k, runner)
     return Answer(
-        None if placement is None else local.input_placement(placement),
+        placement,
         c,
-        local.input_obstructions(proof),
+        proof,
         list(warnings),
         {"largest_separator": sparse.largest_separator, "separator_bound": None if k is None else c + k},
     )
