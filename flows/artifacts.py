@@ -4,6 +4,7 @@ import base64
 import logging
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from typing import cast
@@ -35,7 +36,16 @@ def publish_summary(result: Result, picture: bytes) -> None:
         )
 
 
-def publish_illustration(result: Result, picture: bytes, outliers: Rows) -> None:
+@contextmanager
+def publishing_illustration(result: Result, picture: bytes, outliers: Rows) -> Iterator[None]:
+    """Publish from a thread, so that the work inside need not wait for the server."""
+    with ThreadPoolExecutor(1) as pool:
+        published = pool.submit(copy_context().run, _publish_illustration, result, picture, outliers)
+        yield
+        published.result()
+
+
+def _publish_illustration(result: Result, picture: bytes, outliers: Rows) -> None:
     with _dispensable():
         artifacts.create_markdown_artifact(_inline(picture), "graphline-picture", _CAPTION)
         if outliers:

@@ -58,8 +58,8 @@ def embed_graph(
         result = solve(labelled, job.request, job.start, runner)
         picture, outliers = cached_illustration(runner, job, labelled, result)
         del labelled
-        artifacts.publish_illustration(result, picture, outliers)
-        outcome = as_task("write", lambda: job.write(result, picture, outliers))
+        with artifacts.publishing_illustration(result, picture, outliers):
+            outcome = as_task("write", lambda: job.write(result, picture, outliers))
         artifacts.publish_summary(replace(result, summary=outcome), picture)
     for warning in outcome["warnings"]:
         get_run_logger().warning(warning)
