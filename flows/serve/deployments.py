@@ -3,7 +3,7 @@
 import re
 import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 from uuid import UUID
 
 import platformdirs
@@ -45,7 +45,7 @@ def register(name: str, defaults: dict[str, Any], schedule: Schedule | None) -> 
         description="A generated line with a few tangles. Run it as it is, then open the run's artifacts.",
     )
     runner = _runner()
-    return runner, Served(runner.add_deployment(own), runner.add_deployment(demo))
+    return runner, Served(*(cast(UUID, runner.add_deployment(each)) for each in (own, demo)))
 
 
 def _runner() -> Runner:

@@ -1,10 +1,12 @@
 """Executing runs until interrupted, and then cancelling the one under way."""
 
 import asyncio
+import io
 import signal
+import sys
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from contextvars import copy_context
 from datetime import datetime
 from uuid import UUID
@@ -31,7 +33,10 @@ def execute_runs(runner: Runner, deployments: Sequence[UUID]) -> None:
     # A terminal signals every process of the job. Runs inherit this thread's mask, so they miss that
     # signal and are cancelled in good order, not crashed.
     deaf = (signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
-    with ThreadPoolExecutor(1, initializer=signal.pthread_sigmask, initargs=deaf) as thread:
+    with (
+        redirect_stdout(io.StringIO()),  # where the runner prints tracebacks as it gives up
+        ThreadPoolExecutor(1, initializer=signal.pthread_sigmask, initargs=deaf) as thread,
+    ):
         context = copy_context()
         serving = thread.submit(lambda: context.run(asyncio.run, runner.start()))
         try:
@@ -87,4 +92,4 @@ class _News:
 
 def _say(text: str) -> None:
     with suppress(OSError):  # the terminal may be gone
-        print(f"{datetime.now():%H:%M:%S} {text.rstrip()}", flush=True)
+        print(f"{datetime.now():%H:%M:%S} {text.rstrip()}", file=sys.__stdout__, flush=True)
