@@ -63,8 +63,12 @@ def test_routing_tls_and_a_named_database(neo4j, scheme):
 
 
 @pytest.mark.parametrize("scheme", ["bolt+s", "neo4j+s"])
-def test_an_untrusted_certificate_is_refused_for_good(neo4j, scheme):
+def test_a_certificate_is_refused_until_it_is_trusted(neo4j, scheme, monkeypatch):
     if not neo4j.offers_tls:
         pytest.skip("TLS NOT TESTED: it needs the Java server and openssl.")
+    add_path(neo4j, [1, 2])
+    connection = replace(neo4j.connection, uri=neo4j.uri.replace("bolt", scheme))
     with pytest.raises(InputError, match=r"certificate.*\+ssc"):
-        read_graph(replace(neo4j.connection, uri=neo4j.uri.replace("bolt", scheme)), READS)
+        read_graph(connection, READS)
+    monkeypatch.setenv("SSL_CERT_FILE", f"{neo4j.scratch.name}/public.crt")
+    assert len(read_graph(connection, READS).edges) == 1

@@ -47,3 +47,11 @@ def test_the_first_recipe_shows_what_is_stale_or_incomplete(neo4j, monkeypatch):
     with pytest.raises(Crash):
         write(neo4j, [4, 3, 2, 1, 0], progress=crash)
     assert [row[:2] for row in ask(neo4j, COMPLETE)] == [(3, "superseded"), (2, "writing"), (1, None)]
+
+
+def test_the_index_serves_the_range(neo4j):
+    add_path(neo4j, range(100))
+    write(neo4j, range(100), create_index=True)
+    neo4j.cypher("CALL db.awaitIndexes()")
+    explained = neo4j.driver.execute_query(f"EXPLAIN {RECIPES['A range']}", {"from": 10, "to": 30})
+    assert "NodeIndexSeekByRange" in str(explained.summary.plan)

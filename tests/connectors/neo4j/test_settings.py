@@ -88,3 +88,8 @@ def test_a_job_is_known_by_what_it_selects():
         Selection(query="RETURN $a, 2", parameters={"a": "1"}),
     ]
     assert len({selection.job for selection in different}) == len(different)
+
+
+def test_jobs_keep_the_names_that_databases_know_them_by():
+    assert Selection(["Read"], ["OVERLAPS"]).run_stem == "graphline-a7de3793c18f-"
+    assert Selection(query="RETURN $a, 2", parameters={"a": [1, "x"]}).run_stem == "graphline-0c1cd0510c60-"
