@@ -63,7 +63,7 @@ class Placement(NamedTuple):
     @property
     def starts(self) -> Longs:
         """Segment s has the ranks `starts[s]:starts[s + 1]`."""
-        return np.searchsorted(self.segment, np.arange(self.segments + 1, dtype=np.int32))
+        return np.flatnonzero(np.diff(self.segment, prepend=np.int32(-1), append=np.int32(-2)))
 
     def ranks(self) -> Nodes:
         """Each node's place in the order, or -1 for an outlier."""

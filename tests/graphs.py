@@ -5,7 +5,6 @@ A `Planted` graph numbers its line nodes 0, 1, 2... in their true order, and its
 
 from dataclasses import dataclass, replace
 
-import networkx as nx
 import numpy as np
 import pyarrow as pa
 from scipy.spatial import KDTree
@@ -145,7 +144,3 @@ SHAPES = {
 
 def planted(shape, length, seed=0):
     return SHAPES[shape](length, np.random.default_rng(seed))
-
-
-def numbered(graph):
-    return nx.convert_node_labels_to_integers(graph)

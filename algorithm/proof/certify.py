@@ -19,6 +19,7 @@ from .weights import weigh
 BALL_RADII = (1, 2, 3, 4, 6, 9, 14)
 PLAIN_ROUNDS, MOST_ROUNDS = 3, 20
 PRICED_OBSTRUCTIONS = 300  # a pool this small can be weighed after every other round
+LEAST_WORK = 20_000_000  # arcs for one search, however small the graph
 ROUNDS_WORK = 100_000_000
 POOL_NODES, POOL_OBSTRUCTIONS = 150_000, 2_000  # what the linear program solves in about a second
 
@@ -63,9 +64,11 @@ def _pack(
     kept = reason == Reason.KEPT
     packing, seeds = new_packing(kept & ~avoided), rng.permutation(outliers) if round_ else outliers
     leg = distortion // 2 + 3
+    # With so many outliers there is no room for an obstruction each, and little gain in looking long.
+    thrift = 8 if 10 * len(outliers) > graph.size > 20_000 else 1
 
     def budget(passes: int) -> int:
-        return int(packing.tally[WORK] + passes * len(graph.indices) + 20_000_000)
+        return int(packing.tally[WORK] + (passes * len(graph.indices) + LEAST_WORK) // thrift)
 
     def balls(centers: Nodes = seeds) -> None:
         limit = budget(10)

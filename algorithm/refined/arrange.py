@@ -9,14 +9,14 @@ from .readmit import readmit
 from .stitch import stitch
 from .sweep import sweep
 
-SWEEPS = 3
+SWEEPS, STITCHES = 3, 2
 
 
 def lay_out(graph: Graph, cuts: Cuts, *, distortion: int, seed: int) -> Placement:
-    """Order what the cuts leave, evict what does not fit, and take back what does."""
+    """Order what the cuts leave, and evict what does not fit."""
     pieces = end_to_end(graph, nodes_where(cuts.reason == Reason.KEPT))
     guide = pieces.nodes[smooth_order(pieces)]
-    return settle(graph, fit_along(graph, cuts.reason, guide, pieces.starts, distortion, seed), distortion)
+    return fit_along(graph, cuts.reason, guide, pieces.starts, distortion, seed)
 
 
 def fit_along(
@@ -42,11 +42,12 @@ def search_effort(graph: Graph) -> int:
 
 def settle(graph: Graph, placement: Placement, distortion: int) -> Placement:
     """Stitch and readmit in turn, as each can make work for the other."""
-    while True:
+    for _ in range(STITCHES):
         stitched = stitch(graph, placement, distortion)
         placement = readmit(graph, stitched, distortion)
         if placement is stitched or placement.segments < 2:
-            return placement
+            break
+    return placement
 
 
 def _keep_only(graph: Graph, reason: Codes, order: Nodes) -> Placement:

@@ -7,7 +7,7 @@ the scale of the data, and what goes is a minimum vertex cut, not the cell.
 
 import numpy as np
 
-from ..graph import Codes, Graph, Nodes, induced_with
+from ..graph import Codes, Graph, Mask, Nodes, induced_with
 from ..jit import inner_kernel, kernel
 from ..layout import Reason
 from ..vertex_cut import FREE, SINK, SOURCE, min_vertex_cut
@@ -22,19 +22,31 @@ def cut_junctions(graph: Graph, reason: Codes, distortion: int) -> None:
     """Mark the cuts in `reason`. Arms of fewer than `distortion` nodes are left for the layout to fold in."""
     around, scratch = new_surroundings(graph.size), np.full(graph.size, -1, np.int32)
     for arms_to_cut in (PAIRS, SINGLES):
-        radius, seen_any = 1, False
-        while radius <= 2 * distortion + 8:
+        radius, seen_any, patient = 1, False, True
+        while patient and radius <= 2 * distortion + 8:
             cells = voronoi_cells(graph, reason == Reason.KEPT, radius)
-            forks = cells.centers[minor(graph, cells).degrees > 2]
-            if not len(forks):
+            coarse = minor(graph, cells)
+            if coarse.degrees.max(initial=0) <= 2:
                 break
-            budget = around.work[0] + 8 * len(graph.indices) + 10**7
-            seen_any |= _cut_at(
-                graph, reason, forks, 2 * radius + 1, distortion, arms_to_cut, around, scratch, budget
+            forks = cells.centers[_forks(coarse, around)]
+            seen, patient = _cut_at(
+                graph, reason, forks, 2 * radius + 1, distortion, arms_to_cut, around, scratch
             )
-            radius *= 2
+            seen_any, radius = seen_any or seen, 2 * radius
         if not seen_any:
             return
+
+
+@kernel
+def _forks(coarse: Graph, around: Surroundings) -> Mask:
+    """The cells from which three arms lead on. Most cells with three neighbours only sit in a triangle."""
+    size = len(coarse.indptr) - 1
+    forks, nobody = np.zeros(size, np.bool_), np.zeros(size, np.int8)
+    budget = around.work[0] + 20 * len(coarse.indices) + 10**6
+    for cell in range(size):
+        if coarse.indptr[cell + 1] - coarse.indptr[cell] > 2 and around.work[0] < budget:
+            forks[cell] = find_arms(coarse, nobody, cell, 1, 1, around)[1] > 2
+    return forks
 
 
 @kernel
@@ -47,12 +59,16 @@ def _cut_at(
     arms_to_cut: int,
     around: Surroundings,
     scratch: Nodes,
-    budget: int,
-) -> bool:
-    """Cut around each centre until it has two arms. Returns whether any had more."""
-    seen_any = False
+) -> tuple[bool, bool]:
+    """Cut around each centre until it has two arms. Work that leads to a cut is mostly refunded.
+
+    Returns whether any centre had more arms, and whether the budget lasted.
+    """
+    seen_any, budget = False, around.work[0] + 6 * len(graph.indices) + 10**7
+    refunds = 100 * len(graph.indices)
     for center in centers:
         while reason[center] == Reason.KEPT and around.work[0] < budget:
+            began = around.work[0]
             size, arms = find_arms(graph, reason, center, radius, distortion + 1, around)
             seen_any |= arms > 2
             if arms < 2 + arms_to_cut:
@@ -63,7 +79,9 @@ def _cut_at(
                 break
             for i in cut:
                 reason[around.nodes[i]] = Reason.SHORTCUT if arms_cut == PAIRS else Reason.BRANCH
-    return seen_any
+            refund = min(2 * (around.work[0] - began), refunds)
+            budget, refunds = budget + refund, refunds - refund
+    return seen_any, around.work[0] < budget
 
 
 @kernel
@@ -113,7 +131,7 @@ def _cut_off_the_line(local: Graph, role: Codes, limit: int) -> Nodes:
             role[v] = SOURCE
         if edges < fewest:
             best, fewest = cut, edges
-        if edges * len(role) <= size * (len(local.indices) + len(role) // 2):
+        if edges * len(role) <= size * len(local.indices):
             break
         _, cut = min_vertex_cut(local, role, size)
     return best

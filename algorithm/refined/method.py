@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ..graph import Graph
-from ..layout import Cuts, Placement
+from ..layout import Cuts, Placement, Reason
 from ..proof.certify import certify
 from ..proof.obstructions import Obstructions, collect, combine, lower_bound
 from ..request import Answer, Request
@@ -22,6 +22,9 @@ from .tradeoff import Curve, choose_distortion, least_distortion
 from .untangle import untangle
 
 QUICK_TRIALS, ALL_TRIALS = 2, 10
+HOPELESS = (
+    10_000  # evictions that put a point so high up the cliff that its exact height is not worth finding
+)
 ANY_TINY_GRAPH = 2 * TINY  # a tour of a spanning tree is shorter than this
 
 
@@ -44,7 +47,7 @@ def solve_refined(graph: Graph, request: Request, runner: Runner) -> Answer:
         placement = whole if whole.distortion <= target else placement
 
     fit, warnings = runner.run(line_fit, graph, placement).value, []
-    if fit < POOR_FIT:
+    if fit < POOR_FIT and (budget is None or lower_bound(obstructions) <= budget):
         warnings.append(
             f"This graph is not line-like at distortion {target:,}: its line fit is {fit:.2f}, where a line "
             f"scores 1 and under {POOR_FIT} is poor. The result is valid, but its order means little."
@@ -87,6 +90,8 @@ class Solver:
                 return run(solve_exactly, graph, distortion=c)
             cuts = run(untangle, graph, shortcuts, distortion=c)
             placement = run(lay_out, graph, cuts, distortion=c, seed=self.seed)
+            if trials == QUICK_TRIALS and np.count_nonzero(placement.reason == Reason.STRETCH) > HOPELESS:
+                return placement
             return run(refine, graph, placement, distortion=c, trials=trials, seed=self.seed)
 
         jobs = [(c, *work) for c in distortions for work in zip(self.batches, self.shortcuts, strict=True)]

@@ -5,14 +5,15 @@ import numpy as np
 from ..graph import Codes, Graph, Longs, Nodes, nodes_where
 from ..layout import Layout, Placement, Reason, measure
 from ..traversal import components
+from .anchors import anchors, explained
 from .arrange import fit_along, settle
 from .crowding import peel_crowded
 from .guide import end_to_end, smooth_order
-from .stitch import anchors
 from .tighten import tight_order
 from .untangle import cut_tangles
 
 TRIAL_ARCS = 2_000_000  # the trials of one graph together lay out about this many arcs
+OUTLIER_ARCS = 30  # the work that an outlier makes, in arcs
 ANNEAL_EFFORT = 30_000_000
 ANNEAL_FROM = 8  # under this distortion the sweep's own search does better than annealing
 SMALL = 10  # affordable trials, from which a graph is small enough to anneal
@@ -20,8 +21,11 @@ NEGLIGIBLE = 50  # a large graph gets no trial for fewer than one outlier in thi
 
 
 def refine(graph: Graph, placement: Placement, *, distortion: int, trials: int, seed: int) -> Placement:
-    """A placement that is nowhere worse. Each trial starts from other cuts, or from another kind of order."""
-    affordable = TRIAL_ARCS // (len(graph.indices) + 1)
+    """Take back all that fits, then run trials, each from other cuts or from another kind of order."""
+    placement = settle(graph, placement, distortion)
+    affordable = TRIAL_ARCS // (len(graph.indices) + OUTLIER_ARCS * placement.outliers + 1)
+    if not affordable and 10 * placement.outliers > graph.size:
+        trials = 0  # large and far from a line: a trial would take long and gain little
     tried = set()
     for trial in range(min(trials, affordable + 1)):
         if not placement.outliers:
@@ -37,7 +41,7 @@ def refine(graph: Graph, placement: Placement, *, distortion: int, trials: int, 
             tried.add((reason.tobytes(), tight))
             rival = _lay_out_again(graph, reason, distortion, tight, seed + trial)
             placement = _best_of(graph, placement, rival, distortion)
-    return placement
+    return explained(graph, placement, distortion)
 
 
 def _other_cuts(graph: Graph, placement: Placement, distortion: int, trial: int, seed: int) -> Codes:

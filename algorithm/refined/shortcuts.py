@@ -53,23 +53,28 @@ def new_survey(size: int) -> Survey:
 def find_shortcuts(graph: Graph) -> Cuts:
     """Nominate shortcuts, the clearest first, looking again after each removal."""
     alive = np.ones(graph.size, np.bool_)
-    _remove_shortcuts(graph, alive, new_survey(graph.size), 60 * len(graph.indices) + 10**8)
+    arcs = len(graph.indices)
+    _remove_shortcuts(graph, alive, new_survey(graph.size), 80 * arcs + 10**8, 2 * arcs + 2 * 10**7)
     return Cuts(np.where(alive, Reason.KEPT, Reason.SHORTCUT).astype(np.int8))
 
 
 @kernel
-def _remove_shortcuts(graph: Graph, alive: Mask, survey: Survey, budget: int) -> None:
+def _remove_shortcuts(graph: Graph, alive: Mask, survey: Survey, budget: int, patience: int) -> None:
+    """Stops looking after `patience` arcs of wide surveys that find nothing: no line grows that fast."""
     stale = np.ones(len(alive), np.bool_)
     removed_any = True
     while removed_any:  # removing a shortcut can uncover another
         removed_any = False
         heap = [np.int64(0) for _ in range(0)]
         for v in range(len(alive)):
-            if stale[v] and alive[v] and 2 * survey.tally[WORK] < budget:
+            began = survey.tally[WORK]
+            if stale[v] and alive[v] and 2 * began < budget and patience > 0:
                 stale[v] = False
                 doubt = examine(graph, alive, v, survey, 0)
                 if doubt > 0:
                     heapq.heappush(heap, doubt << 32 | v)
+                elif survey.tally[REACHED] > 10 * (graph.indptr[v + 1] - graph.indptr[v]) + FEW_NODES:
+                    patience -= survey.tally[WORK] - began
         while heap and survey.tally[WORK] < budget:
             entry = heapq.heappop(heap)
             v = entry & 0xFFFFFFFF

@@ -1,7 +1,5 @@
 """Order and turn the segments by how the outliers tied them, so that the one global order means something."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
@@ -10,9 +8,10 @@ from ..graph import Floats, Graph, Longs, Mask, Nodes, from_edges, nodes_where
 from ..jit import kernel
 from ..layout import Placement, Reason
 from ..traversal import Search, breadth_first, components
+from .anchors import anchors
 from .guide import lean_along
 
-TIES_PER_ANCHOR = 5  # all pairs for an outlier on a few segments, and a chain for a hub
+FEW_ANCHORS = 6  # up to this many of one outlier are tied in all pairs; more, in a row
 
 
 def stitch(graph: Graph, placement: Placement, distortion: int) -> Placement:
@@ -53,33 +52,6 @@ def stitch(graph: Graph, placement: Placement, distortion: int) -> Placement:
     return _rearranged(placement, np.lexsort((middle, family)), reversed_)
 
 
-class Anchors(NamedTuple):
-    """An anchor is one outlier's edges to one place. Ranks count from the segment's start."""
-
-    outlier: Longs
-    segment: Nodes
-    lowest: Longs
-    highest: Longs
-    mean: Floats
-    edges: Longs
-
-
-def anchors(graph: Graph, placement: Placement, apart: int) -> Anchors:
-    """Every anchor, sorted by outlier. Edges over `apart` ranks from the next make separate anchors."""
-    owner, neighbour = graph.arcs_from(nodes_where(placement.reason != Reason.KEPT))
-    rank = placement.ranks()[neighbour]
-    arcs = np.sort(owner[rank >= 0].astype(np.int64) << 32 | rank[rank >= 0])
-    owner, rank = arcs >> 32, arcs & 0xFFFFFFFF
-    segment = placement.segment[rank]
-    rank -= placement.starts[segment]
-    first = np.flatnonzero(
-        (np.diff(owner << 32 | segment, prepend=-1) != 0) | (np.diff(rank, prepend=0) > apart)
-    )
-    edges = np.diff(first, append=len(arcs))
-    mean = np.add.reduceat(rank, first) / edges
-    return Anchors(owner[first], segment[first], rank[first], rank[first + edges - 1], mean, edges)
-
-
 def _ties(graph: Graph, placement: Placement, distortion: int) -> tuple[Nodes, Floats, Floats]:
     """Pairs of segments (2 rows, lower first), the rank within each at which they are tied, and each tie's strength."""
     holder, segment, _, _, at, edges = anchors(graph, placement, 2 * distortion)
@@ -94,9 +66,13 @@ def _ties(graph: Graph, placement: Placement, distortion: int) -> tuple[Nodes, F
     while (stray := (home[owner] < 0) & (home[neighbour] >= 0)).any():
         home[owner[stray]] = home[neighbour[stray]]
 
-    pairs = [np.stack([home[owner], home[neighbour]])[:, (owner < neighbour) & (home[owner] >= 0)]]
-    for step in range(1, TIES_PER_ANCHOR + 1):
+    # An outlier with two anchors makes ties of its own; one with fewer may be a link in a chain.
+    held = np.bincount(holder, minlength=graph.size)
+    link = (owner < neighbour) & (home[owner] >= 0) & (np.minimum(held[owner], held[neighbour]) < 2)
+    pairs = [np.stack([home[owner[link]], home[neighbour[link]]])]
+    for step in range(1, FEW_ANCHORS):
         earlier = np.flatnonzero(holder[step:] == holder[:-step])
+        earlier = earlier[(step == 1) | (held[holder[earlier]] <= FEW_ANCHORS)]
         pairs.append(np.stack([earlier, earlier + step]))
     tied = np.concatenate(pairs, axis=1)
     tied = np.where(segment[tied[0]] < segment[tied[1]], tied, tied[::-1])[

@@ -10,6 +10,7 @@ TOLL = 3
 RETRY_TOLLS = (1, 6, 2, 24)
 RETRIES = 12
 SUSPECTS = 48
+TRIAL_WORK = 300  # times the distortion: with less to spend on a dead end, the likeliest suspect goes untried
 MOST_PATIENCE = 200_000
 
 
@@ -59,12 +60,23 @@ def _sweep(
             if stuck == goal:
                 break
             dead_ends, began = dead_ends + 1, state["work"]
-            count = _list_suspects(graph, line, suspects)
-            if not _retry(graph, line, distortion, seed, goal, patience, began + allowance // 2):
+            retrying = allowance > TRIAL_WORK * distortion
+            if not (
+                retrying and _retry(graph, line, distortion, seed, goal, patience, began + allowance // 2)
+            ):
                 if not evict:
                     return
                 evicted, goal = evicted + 1, goal - 1
-                _evict(graph, line, suspects, count, plain, stuck, goal, patience // 4, began + allowance)
+                count = _list_suspects(graph, line, suspects)
+                if retrying:
+                    victim = _try_suspects(
+                        graph, line, suspects, count, plain, goal, patience // 4, began + allowance
+                    )
+                else:
+                    victim = suspects[min(1, count - 1)] & 0xFFFFFFFF
+                    if line.nodes[victim]["at"] != UNPLACED:
+                        rewind(line, line.nodes[victim]["step"])
+                line.nodes[victim]["at"] = EVICTED
             spent += state["work"] - began
 
 
@@ -72,23 +84,25 @@ def _sweep(
 def _retry(
     graph: Graph, line: Line, distortion: int, seed: int, goal: int, patience: int, budget: int
 ) -> bool:
-    """Go ever further back and try other prices, until some get well past the dead end."""
+    """Go ever further back and try other prices, until some get past the dead end.
+
+    If none do, the line is left at a dead end that the plain prices reach.
+    """
     state = line.state[0]
-    stuck = state["depth"]
+    stuck = earliest = state["depth"]
     start, target = line.steps[stuck]["start"], min(stuck + distortion + 2, goal)
-    for attempt in range(RETRIES):
-        if state["work"] >= budget:
+    for attempt in range(RETRIES + 1):
+        if attempt < RETRIES and state["work"] < budget:
+            earliest = max(start, stuck - (distortion + 2) * (2 + attempt) // 2)
+            toll, noise = RETRY_TOLLS[attempt % len(RETRY_TOLLS)], attempt // 2 * (distortion + 4) // 8
+        else:
+            toll, noise = TOLL, 0
+        rewind(line, earliest)
+        style = Style(distortion, toll, noise, target, seed + attempt)
+        passed = advance(graph, line, style, target, patience, HIGHEST) == target
+        if passed or toll == TOLL:
             break
-        rewind(line, max(start, stuck - (distortion + 2) * (2 + attempt) // 2))
-        toll, noise = RETRY_TOLLS[attempt % len(RETRY_TOLLS)], attempt // 2 * (distortion + 4) // 8
-        if (
-            advance(
-                graph, line, Style(distortion, toll, noise, target, seed + attempt), target, patience, HIGHEST
-            )
-            == target
-        ):
-            return True
-    return False
+    return passed
 
 
 @inner_kernel
@@ -120,20 +134,16 @@ def _list_suspects(graph: Graph, line: Line, suspects: Longs) -> int:
 
 
 @inner_kernel
-def _evict(
-    graph: Graph,
-    line: Line,
-    suspects: Longs,
-    count: int,
-    style: Style,
-    stuck: int,
-    goal: int,
-    patience: int,
-    budget: int,
-) -> None:
-    """Evict the suspect without which the search gets farthest, by preference in one segment."""
+def _try_suspects(
+    graph: Graph, line: Line, suspects: Longs, count: int, style: Style, goal: int, patience: int, budget: int
+) -> int:
+    """The suspect without which the search gets farthest, by preference in one segment.
+
+    Leaves the line some way before the dead end, where that suspect is not yet placed.
+    """
     state, nodes = line.state[0], line.nodes
-    base = max(line.steps[state["depth"]]["start"], min(state["depth"], stuck - 2 * style.distortion - 2))
+    stuck = state["depth"]
+    base = max(line.steps[stuck]["start"], stuck - 2 * style.distortion - 2)
     target = min(stuck + 3 * style.distortion + 6, goal)
     rewind(line, base)
     victim, farthest = -1, -1
@@ -150,4 +160,4 @@ def _evict(
             victim, farthest = u, score
         if farthest > 2 * target or (i and state["work"] > budget):
             break
-    nodes[victim]["at"] = EVICTED
+    return victim

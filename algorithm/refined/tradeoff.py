@@ -10,6 +10,7 @@ from ..layout import Placement, Reason
 LEVEL = 1.2  # the curve is level at c if it stands no more than this many times as high as at 2c
 USUAL_SHARE = 0.1  # of the nodes, the most that are given up unasked...
 DEAD_LEVEL, LARGEST_SHARE = 1.05, 0.25  # ...unless a larger distortion would save next to none
+LEDGE, WALL = 3, 8  # a ledge this many times the level is the foot, if a wall this many times itself is next
 LONGEST_SLOPE = 4  # doublings within the usual share, after which no level stretch is expected
 EXCHANGE_RATE = 10  # on a slope, 1% of the nodes are worth 10% of the distortion
 STRUCTURAL = (Reason.SHORTCUT, Reason.CYCLE, Reason.BRANCH)
@@ -61,13 +62,27 @@ def choose_distortion(curve: Curve, guess: int, nodes: int) -> int:
         if here <= allowed:
             foot = _least(curve, allowed, distortion // 2 if distortion > guess else 0, distortion, 0.1)
             if beyond:
-                return foot
+                return _wall(curve, foot, min(LEDGE * beyond, USUAL_SHARE * nodes)) or foot
             knee = _knee(curve, nodes)
             return knee if np.isin(curve.best(knee).reason, STRUCTURAL).any() else foot
         doublings += here <= USUAL_SHARE * nodes
         if doublings == LONGEST_SLOPE:
             return _knee(curve, nodes)
         distortion *= 2
+
+
+def _wall(curve: Curve, foot: int, allowed: float) -> int | None:
+    """A lower foot, on a ledge: there the line itself just fits, and only the faults cost more.
+
+    Chains and clusters make such a ledge, as a larger distortion lets half of each hang from the line.
+    """
+    lower = foot * 2 // 3
+    if not lower or curve.outliers(lower) > allowed:
+        return None
+    ledge = _least(curve, allowed, 0, lower, 0.1)
+    placement, below = curve.best(ledge), ledge * 9 // 10
+    structural = LEVEL * np.isin(placement.reason, STRUCTURAL).sum() >= placement.outliers
+    return ledge if structural and (not below or curve.outliers(below) >= WALL * placement.outliers) else None
 
 
 def _knee(curve: Curve, nodes: int) -> int:
@@ -100,12 +115,13 @@ def least_distortion(curve: Curve, guess: int, max_outliers: int, keep_all: Call
 
 
 def _least(curve: Curve, allowed: float, too_low: int, enough: int, tolerance: float) -> int:
-    """Bisect on a logarithmic scale. With no lower end yet, step down gently: low points cost the most."""
+    """Bisect on a logarithmic scale. With no lower end yet, look at two points below at once."""
     while True:
         enough = curve.best(enough).distortion
         if enough - too_low <= max(1, tolerance * enough):
             return enough
         middle = round(math.sqrt(too_low * enough)) if too_low else enough * 3 // 4
+        curve.visit([middle, too_low or max(enough // 2, 1)])
         if curve.outliers(middle) <= allowed:
             enough = middle
         else:

@@ -5,7 +5,7 @@ import pytest
 from graphline.algorithm.paper import density
 from graphline.algorithm.paper.fronts import centers_in_doubt
 from graphline.algorithm.traversal import components
-from tests.algorithm.paper.reference import band, csr, has_dense_ball, is_dense, shuffled, spider, tangles
+from tests.algorithm.reference import band, csr, has_dense_ball, is_dense, shuffled, spider, tangles
 
 # Graphs in which some ball of every radius is as full as density c allows, or all but.
 TIGHT = {

@@ -9,7 +9,7 @@ from graphline.algorithm.paper.cycles import break_cycles
 from graphline.algorithm.paper.forest import hang_cells
 from graphline.algorithm.paper.line import arrange_cells, embed_forest
 from graphline.algorithm.voronoi import minor, voronoi_cells
-from tests.algorithm.paper.reference import as_networkx, csr, is_acyclic, shuffled, tangles, without
+from tests.algorithm.reference import as_networkx, csr, is_acyclic, shuffled, tangles, without
 
 
 def pieces(graph):

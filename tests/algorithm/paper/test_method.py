@@ -10,7 +10,8 @@ from graphline.algorithm.paper.method import solve_paper
 from graphline.algorithm.proof.obstructions import lower_bound
 from graphline.algorithm.request import LARGEST_DISTORTION, Request
 from graphline.algorithm.stages import Runner
-from tests.algorithm.paper.reference import (
+from tests.algorithm.reference import (
+    LEAST_DISTORTIONS,
     band,
     csr,
     distortion_of,
@@ -23,16 +24,6 @@ from tests.algorithm.paper.reference import (
     tangles,
 )
 
-LEAST_DISTORTIONS = {
-    "path": (nx.path_graph(9), 1),
-    "6-cycle": (nx.cycle_graph(6), 5),
-    "K5": (nx.complete_graph(5), 4),
-    "star with 3 leaves": (nx.star_graph(3), 3),
-    "star with 4 leaves": (nx.star_graph(4), 3),
-    "2x4 ladder": (nx.ladder_graph(4), 3),
-    "3x4 grid": (shuffled(nx.grid_2d_graph(3, 4)), 5),
-    "Petersen": (nx.petersen_graph(), 8),
-}
 # At c = 2 the cells' centres lie 35 to 69 hops apart, and step 3 removes tripods with legs of 52 cells.
 LONG_LEG, SHORT_LEG = 2000, 1200
 

@@ -13,7 +13,7 @@ from graphline.algorithm.paper.cycles import break_cycles
 from graphline.algorithm.paper.sparsify import sparsify
 from graphline.algorithm.paper.tripods import break_tripods
 from graphline.algorithm.voronoi import minor
-from tests.algorithm.paper.reference import (
+from tests.algorithm.reference import (
     as_networkx,
     csr,
     fewest_removals,

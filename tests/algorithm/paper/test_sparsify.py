@@ -5,7 +5,7 @@ import pytest
 from graphline.algorithm.paper import separators
 from graphline.algorithm.paper.separators import balanced_separators
 from graphline.algorithm.paper.sparsify import sparsify
-from tests.algorithm.paper.reference import band, csr, is_dense, shuffled, tangles, without
+from tests.algorithm.reference import band, csr, is_dense, shuffled, tangles, without
 
 
 def separator(graph, small_enough=1):

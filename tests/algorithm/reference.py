@@ -1,11 +1,14 @@
-"""Slow, obvious versions of the paper's definitions, on networkx graphs whose nodes are 0 to n - 1."""
+"""Slow, obvious versions of the definitions, on networkx graphs whose nodes are 0 to n - 1."""
 
 from itertools import combinations, pairwise
 
 import networkx as nx
 import numpy as np
+import pyarrow as pa
 
+from graphline.algorithm import embed
 from graphline.algorithm.graph import from_edges
+from graphline.connectors.verify import verify
 
 
 def csr(graph):
@@ -22,6 +25,18 @@ def as_networkx(graph):
 def shuffled(graph, seed=0):
     numbers = np.random.default_rng(seed).permutation(len(graph)).tolist()
     return nx.relabel_nodes(graph, dict(zip(graph, numbers, strict=True)))
+
+
+LEAST_DISTORTIONS = {
+    "path": (nx.path_graph(9), 1),
+    "6-cycle": (nx.cycle_graph(6), 5),
+    "K5": (nx.complete_graph(5), 4),
+    "star with 3 leaves": (nx.star_graph(3), 3),
+    "star with 4 leaves": (nx.star_graph(4), 3),
+    "2x4 ladder": (nx.ladder_graph(4), 3),
+    "3x4 grid": (shuffled(nx.grid_2d_graph(3, 4)), 5),
+    "Petersen": (nx.petersen_graph(), 8),
+}
 
 
 def without(graph, nodes):
@@ -134,3 +149,26 @@ def proved_bound(graph, certificate):
         assert used.isdisjoint(nodes)
         used |= nodes
     return len(certificate["obstructions"])
+
+
+def distortion_of_order(graph, order):
+    """The least distortion that the subgraph on these nodes can have in this order."""
+    kept, x = graph.subgraph(order).copy(), {}
+    for piece in nx.connected_components(kept):
+        line = [v for v in order if v in piece]
+        x[line[0]] = 0
+        for u, v in pairwise(line):
+            x[v] = x[u] + nx.shortest_path_length(kept, u, v)
+    return max((abs(x[u] - x[v]) for u, v in kept.edges), default=1)
+
+
+def order_of(result):
+    return sorted(result.coordinates, key=result.coordinates.get)
+
+
+def checked(graph, **options):
+    """The result of `embed`, once the independent verifier has accepted it."""
+    result = embed(graph, **options)
+    source, target = np.array(graph.edges, np.int64).reshape(-1, 2).T
+    verify(pa.table({"source": source, "target": target}), result, pa.array(list(graph), pa.int64()))
+    return result

@@ -1,0 +1,49 @@
+"""Where the outliers hold on to the line."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph import Floats, Graph, Longs, Nodes, nodes_where
+from ..layout import Placement, Reason
+
+
+class Anchors(NamedTuple):
+    """An anchor is one outlier's edges to one place. Ranks count from the segment's start."""
+
+    outlier: Longs
+    segment: Nodes
+    lowest: Longs
+    highest: Longs
+    mean: Floats
+    edges: Longs
+
+
+def anchors(graph: Graph, placement: Placement, apart: int) -> Anchors:
+    """Every anchor, sorted by outlier. Edges over `apart` ranks from the next make separate anchors."""
+    owner, neighbour = graph.arcs_from(nodes_where(placement.reason != Reason.KEPT))
+    rank = placement.ranks()[neighbour]
+    arcs = np.sort(owner[rank >= 0].astype(np.int64) << 32 | rank[rank >= 0])
+    owner, rank = arcs >> 32, arcs & 0xFFFFFFFF
+    segment = placement.segment[rank]
+    rank -= placement.starts[segment]
+    first = np.flatnonzero(
+        (np.diff(owner << 32 | segment, prepend=-1) != 0) | (np.diff(rank, prepend=0) > apart)
+    )
+    edges = np.diff(first, append=len(arcs))
+    mean = np.add.reduceat(rank, first) / edges
+    return Anchors(owner[first], segment[first], rank[first], rank[first + edges - 1], mean, edges)
+
+
+def explained(graph: Graph, placement: Placement, distortion: int) -> Placement:
+    """Give an evicted node a better reason than "stretch" where its anchors show one."""
+    holder, segment, lowest, highest, _, _ = anchors(graph, placement, 2 * distortion)
+    midway = (lowest >= distortion) & (highest + distortion < np.diff(placement.starts)[segment])
+    places, middles = (
+        np.bincount(holder, minlength=graph.size),
+        np.bincount(holder[midway], minlength=graph.size),
+    )
+    better = (placement.reason == Reason.STRETCH) & (places > 1) & (middles > 0)
+    reason = placement.reason.copy()
+    reason[better] = np.where(middles[better] > 1, Reason.SHORTCUT, Reason.BRANCH)
+    return placement._replace(reason=reason)

@@ -1,0 +1,81 @@
+"""Planted faults of many shapes are found, the order is recovered, and the bound comes close."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from graphline.algorithm import embed
+from graphline.connectors.verify import verify
+from tests.algorithm.reference import band, checked, order_of
+from tests.graphs import SHAPES, line, planted, uneven_line
+
+# A lattice with a hole no longer fits the distortion of a whole one, so one removal is not always enough.
+ALLOWANCE = {"bad edges on a lattice": 1.5}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_at_the_planted_distortion(shape):
+    graph = planted(shape, 6000, seed=1)
+    edges, ids = graph.shuffled()
+    result = embed(edges, distortion=graph.distortion)
+    verify(edges, result)
+    assert len(result.outliers) <= ALLOWANCE.get(shape, 1.1) * graph.faults
+    assert graph.tau(result, ids) >= 0.99
+    assert result.lower_bound >= 0.6 * len(result.outliers)
+    assert result.summary["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    "shape", [shape for shape in SHAPES if "lattice" not in shape and "tube" not in shape]
+)
+def test_with_no_parameters(shape):
+    graph = planted(shape, 3000, seed=3)
+    edges, ids = graph.shuffled()
+    result = embed(edges)
+    assert len(result.outliers) <= 1.5 * graph.faults
+    assert result.distortion <= 2 * graph.distortion
+    assert graph.tau(result, ids) >= 0.99
+    assert result.summary["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    "make", [uneven_line, lambda n, rng: line(n, 1, rng), lambda n, rng: line(n, 8, rng, 0.6)]
+)
+def test_a_clean_line_loses_no_node_unasked(make):
+    graph = make(2000, np.random.default_rng(0))
+    result = embed(graph.edges)
+    assert (len(result.outliers), result.summary["segments"]) == (0, 1)
+    assert result.distortion <= graph.distortion
+
+
+@pytest.mark.parametrize("options", [{}, {"distortion": 4}])
+@pytest.mark.parametrize("graph", [nx.barabasi_albert_graph(400, 2, seed=0), nx.balanced_tree(3, 5)])
+def test_a_graph_that_is_no_line_gets_a_warning(graph, options):
+    summary = checked(graph, **options).summary
+    assert summary["line_fit"] < 0.6
+    assert f"line fit is {summary['line_fit']:.2f}" in summary["warnings"][0]
+
+
+def test_segments_follow_the_line_that_their_outliers_broke():
+    graph = nx.path_graph(3000)
+    graph.add_edges_from([(300, 2500), (900, 1700), (1200, 2000), (2200, 2800)])
+    result = checked(graph, distortion=1, start=0)
+    assert result.summary["segments"] == 5
+    assert order_of(result) == sorted(result.coordinates)
+
+
+def test_two_shortcuts_at_one_place_do_not_cost_the_line_between_them():
+    graph = nx.path_graph(2000)
+    graph.add_edges_from([(2000, 500), (2000, 1200), (2001, 502), (2001, 1700)])
+    assert set(checked(graph, distortion=1).outliers) == {2000, 2001}
+
+
+def test_a_shortcut_near_the_end_of_the_line_is_still_a_shortcut():
+    graph = nx.path_graph(1000)
+    graph.add_edges_from([(1000, 4), (1000, 600)])
+    assert list(checked(graph, distortion=2).outliers) == [1000]
+
+
+def test_parallel_strands_are_laid_in_blocks_and_not_interleaved():
+    # Any layout of a ring has an edge about as long as the way round: 100 hops here.
+    assert checked(band(300, 3, closed=True), max_outliers=0).distortion <= 115
