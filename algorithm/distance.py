@@ -1,4 +1,4 @@
-"""The distance between two nodes, in time that depends on how far apart they are and not on the graph's size."""
+"""The distance between two nodes, in time that depends on how far apart they are."""
 
 from typing import NamedTuple
 

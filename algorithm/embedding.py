@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from .direction import turn_towards
-from .graph import Graph
+from .graph import Graph, Longs, Nodes
 from .inputs import as_graph, find_node, json_ids
 from .labelled import LabelledGraph
 from .layout import Placement, Reason
@@ -118,11 +118,12 @@ def _node_table(ids: pa.Array, placement: Placement | None) -> pa.Table:
     names = pa.array([None if reason is Reason.KEPT else reason.name.lower() for reason in Reason])
     columns = {"node": ids, "outlier": outlier, "reason": names.take(placement.reason)}
     ranks = np.arange(len(placement.order))
-    for name, along_order in {
+    along: dict[str, Longs | Nodes] = {
         "coordinate": placement.coordinate,
         "rank": ranks,
         "segment": placement.segment,
-    }.items():
+    }
+    for name, along_order in along.items():
         values = np.zeros(len(ids), np.int64)
         values[placement.order] = along_order
         columns[name] = pa.array(values, mask=outlier)

@@ -22,6 +22,9 @@ class Reason(IntEnum):
     STRETCH = 5  # one of its edges would be too long
 
 
+EVICTED = (Reason.DENSE, Reason.STRETCH)  # removed for lack of room, not for the graph's shape
+
+
 class Cuts(NamedTuple):
     """A `Reason` for each node: the outliers so far."""
 

@@ -20,6 +20,7 @@ def weigh(pool: Obstructions, size: int) -> tuple[Obstructions, Mask]:
         np.bincount(node, salt[owner], size), return_index=True, return_inverse=True
     )
     load = sparse.csr_array((np.ones(len(owner)), (node, owner)), (size, len(salt)))[distinct]
-    solved = linprog(-np.ones(len(salt)), A_ub=load, b_ub=np.ones(len(distinct)), method="highs-ipm")
+    costs, limits = -np.ones(len(salt)), np.ones(len(distinct))
+    solved = linprog(costs, A_ub=load, b_ub=limits, method="highs-ipm")  # type: ignore[call-overload]
     weight = np.floor(solved.x * 1e6 + 1e-3) / 1e6
     return select(pool._replace(weight=weight), weight > 0), (solved.ineqlin.marginals < -1e-9)[alike]

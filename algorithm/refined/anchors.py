@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph import Floats, Graph, Longs, Nodes, nodes_where
-from ..layout import Placement, Reason
+from ..layout import EVICTED, Placement, Reason
 
 
 class Anchors(NamedTuple):
@@ -21,9 +21,9 @@ class Anchors(NamedTuple):
 
 def anchors(graph: Graph, placement: Placement, apart: int) -> Anchors:
     """Every anchor, sorted by outlier. Edges over `apart` ranks from the next make separate anchors."""
-    owner, neighbour = graph.arcs_from(nodes_where(placement.reason != Reason.KEPT))
-    rank = placement.ranks()[neighbour]
-    arcs = np.sort(owner[rank >= 0].astype(np.int64) << 32 | rank[rank >= 0])
+    outlier, neighbour = graph.arcs_from(nodes_where(placement.reason != Reason.KEPT))
+    held = placement.ranks()[neighbour]
+    arcs = np.sort(outlier[held >= 0].astype(np.int64) << 32 | held[held >= 0])
     owner, rank = arcs >> 32, arcs & 0xFFFFFFFF
     segment = placement.segment[rank]
     rank -= placement.starts[segment]
@@ -36,14 +36,14 @@ def anchors(graph: Graph, placement: Placement, apart: int) -> Anchors:
 
 
 def explained(graph: Graph, placement: Placement, distortion: int) -> Placement:
-    """Give an evicted node a better reason than "stretch" where its anchors show one."""
+    """Give an evicted node a more telling reason where its anchors show one."""
     holder, segment, lowest, highest, _, _ = anchors(graph, placement, 2 * distortion)
     midway = (lowest >= distortion) & (highest + distortion < np.diff(placement.starts)[segment])
     places, middles = (
         np.bincount(holder, minlength=graph.size),
         np.bincount(holder[midway], minlength=graph.size),
     )
-    better = (placement.reason == Reason.STRETCH) & (places > 1) & (middles > 0)
+    better = np.isin(placement.reason, EVICTED) & (places > 1) & (middles > 0)
     reason = placement.reason.copy()
     reason[better] = np.where(middles[better] > 1, Reason.SHORTCUT, Reason.BRANCH)
     return placement._replace(reason=reason)

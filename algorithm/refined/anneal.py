@@ -28,7 +28,7 @@ _LINK = np.dtype(
 
 
 class Chain(NamedTuple):
-    """The order as a ring of `links` through a last, extra one. `gap` and `tension` are to a node's right."""
+    """The order as a ring of `links`, with one extra. `gap` and `tension` are to a node's right."""
 
     links: Records
     run: Nodes

@@ -63,6 +63,6 @@ def parts_of(batches: list[Batch], placement: Placement) -> Iterator[tuple[Batch
     local, first = np.empty(len(placement.reason), np.int32), 0
     for batch in batches:
         reason = placement.reason[batch.nodes]
-        local[batch.nodes], stop = np.arange(len(reason)), first + np.count_nonzero(reason == Reason.KEPT)
+        local[batch.nodes], stop = np.arange(len(reason)), first + int(np.sum(reason == Reason.KEPT))
         yield batch, measure(batch.graph, Layout(reason, local[placement.order[first:stop]]))
         first = stop

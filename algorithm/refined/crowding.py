@@ -20,7 +20,7 @@ def peel_crowded(graph: Graph, reason: Codes, distortion: int) -> None:
 @kernel
 def _peel(graph: Graph, reason: Codes, most: int) -> None:
     degree = np.zeros(len(reason), np.int64)
-    heap = [np.int64(0) for _ in range(0)]
+    heap = [0][:0]  # empty, but numba can tell of what
     for u in range(len(reason)):
         if reason[u] == Reason.KEPT:
             for arc in range(graph.indptr[u], graph.indptr[u + 1]):

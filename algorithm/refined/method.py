@@ -34,7 +34,8 @@ def solve_refined(graph: Graph, request: Request, runner: Runner) -> Answer:
             join([], []), request.distortion or 1, collect([]), [], {"line_fit": None, "tradeoff": []}
         )
     solver = Solver(graph, runner, request.seed)
-    budget, tradeoff = request.max_outliers, []
+    budget = request.max_outliers
+    tradeoff: list[dict[str, int]] = []
     if request.distortion is not None:
         target = request.distortion
         [placement] = solver.place([target], ALL_TRIALS)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..graph import Codes, Graph, Longs, Nodes, nodes_where
-from ..layout import Layout, Placement, Reason, measure
+from ..layout import EVICTED, Layout, Placement, Reason, measure
 from ..traversal import components
 from .anchors import anchors, explained
 from .arrange import fit_along, settle
@@ -48,7 +48,7 @@ def _other_cuts(graph: Graph, placement: Placement, distortion: int, trial: int,
     """The cuts from which a trial starts."""
     reason = placement.reason.copy()
     near = _spans(graph, placement) <= 3 * distortion
-    evicted = np.isin(reason, (Reason.STRETCH, Reason.DENSE))
+    evicted = np.isin(reason, EVICTED)
     if trial in (2, 3):
         reason[near | _might_fold(placement, distortion)] = Reason.KEPT
     elif trial in (4, 5):
@@ -80,7 +80,8 @@ def _spans(graph: Graph, placement: Placement) -> Longs:
     end_to_end_span = np.bincount(holder, np.minimum(high + 1, size - low), graph.size)
     saved = np.zeros(graph.size, np.int64)
     np.maximum.at(saved, holder, size - (high - low))
-    return np.minimum(end_to_end_span, np.bincount(holder, size, graph.size) - saved).astype(np.int64)
+    folded_span = np.bincount(holder, size, graph.size) - saved
+    return np.array(np.minimum(end_to_end_span, folded_span), np.int64)
 
 
 def _lay_out_again(graph: Graph, reason: Codes, distortion: int, tight: bool, seed: int) -> Placement:

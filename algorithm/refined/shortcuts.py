@@ -65,7 +65,7 @@ def _remove_shortcuts(graph: Graph, alive: Mask, survey: Survey, budget: int, pa
     removed_any = True
     while removed_any:  # removing a shortcut can uncover another
         removed_any = False
-        heap = [np.int64(0) for _ in range(0)]
+        heap = [0][:0]  # empty, but numba can tell of what
         for v in range(len(alive)):
             began = survey.tally[WORK]
             if stale[v] and alive[v] and 2 * began < budget and patience > 0:

@@ -53,7 +53,7 @@ def stitch(graph: Graph, placement: Placement, distortion: int) -> Placement:
 
 
 def _ties(graph: Graph, placement: Placement, distortion: int) -> tuple[Nodes, Floats, Floats]:
-    """Pairs of segments (2 rows, lower first), the rank within each at which they are tied, and each tie's strength."""
+    """Each tie's two segments (as rows, the lower first), its rank within each, and its strength."""
     holder, segment, _, _, at, edges = anchors(graph, placement, 2 * distortion)
 
     # An outlier's home is its strongest anchor, or else the home of an outlier next to it.

@@ -12,21 +12,11 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
-
 from graphline.algorithm.inputs import as_graph
 from graphline.connectors import read_edges, read_result, write_result
 from graphline.flows.telemetry import TELEMETRY_OFF
+from tests.benchmarks.timed import save_shuffled
 from tests.graphs import planted
-
-
-def save_band(path, nodes):
-    edges = planted("shortcuts on a band", nodes).edges
-    random = np.random.default_rng(0)
-    edges = random.permutation(edges.max() + 1)[random.permutation(edges)]
-    pq.write_table(pa.table({"source": edges[:, 0], "target": edges[:, 1]}), path)
 
 
 def seconds(work):
@@ -39,7 +29,7 @@ def measure(folder, nodes, distortion, repeats):
     from graphline.flows import FileSource, Options, embed_graph
 
     edges, out = folder / "edges.parquet", folder / "out"
-    save_band(edges, nodes)
+    save_shuffled(planted("shortcuts on a band", nodes).edges, edges)
 
     def run_flow():
         return embed_graph(FileSource(path=str(edges)), Options(distortion=distortion), out=str(out))

@@ -1,0 +1,130 @@
+"""Time graphline beside its peers: `./run bench [PART...]`. With no part named, all run."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+
+from tests.benchmarks.timed import cuthill_mckee, graphline, save_shuffled, spectral, timed
+from tests.graphs import lattice, planted
+
+BAND, MILLION = "shortcuts on a band", 1_000_000
+SCALED = [
+    *(
+        (shape, "refined")
+        for shape in (BAND, "many shortcuts", "shortcuts on a caterpillar", "hubs on a lattice")
+    ),
+    *((shape, "refined") for shape in ("clusters on a band", "bad edges on a tube")),
+    *((shape, "paper") for shape in (BAND, "shortcuts on a caterpillar")),
+]
+
+
+def beside_peers(path, distortion):
+    peers = {
+        "reverse Cuthill-McKee": timed(cuthill_mckee, path),
+        "spectral": timed(spectral, path, repeats=1),
+    }
+    for name, peer in peers.items():
+        print(f"{name}: {peer}")
+    for asked in dict.fromkeys([distortion, None]):
+        ours = timed(graphline, path, distortion=asked)
+        ratios = ", ".join(f"{ours.seconds / peer.seconds:.2f} x {name}" for name, peer in peers.items())
+        print(f"distortion={asked}: {ours}\n  {ratios}\n  {ours.stages()}")
+
+
+def peers(path):
+    beside_peers(save_shuffled(planted(BAND, MILLION).edges, path), 5)
+
+
+def scaling(path):
+    for shape, method in SCALED:
+        small, large = (
+            timed(graphline, save_shuffled(graph.edges, path), distortion=graph.distortion, method=method)
+            for graph in (planted(shape, MILLION // 10), planted(shape, MILLION))
+        )
+        growth = f"{large.seconds / small.seconds:.1f} x the time, {large.peak / small.peak:.1f} x the memory"
+        print(f"{shape}, {method}: {large}; from a tenth, {growth}")
+
+
+def awkward(path):
+    rng, nodes = np.random.default_rng(0), np.arange(MILLION)
+    tiny = [np.array(graph.edges) for graph in nx.graph_atlas_g()[2:209] if nx.is_connected(graph)]
+    shapes = {
+        "band": planted(BAND, MILLION).edges,
+        "star": np.column_stack([0 * nodes, nodes + 1]),
+        "path": np.column_stack([nodes, nodes + 1]),
+        "200,000 tiny components": np.vstack([tiny[i % len(tiny)] + 6 * i for i in range(200_000)]),
+        "500 x 500 grid": lattice(500 * 500, 500).edges,
+        "random graph": rng.integers(0, MILLION // 5, (MILLION, 2)),
+    }
+    per_edge = {}
+    for name, edges in shapes.items():
+        run = timed(graphline, save_shuffled(edges, path), distortion=5)
+        per_edge[name] = run.seconds / run.edges
+        print(
+            f"{name}: {run}; {per_edge[name] / per_edge['band']:.1f} x band's time per edge\n  {run.stages()}"
+        )
+
+
+def run_command(path, *flags, **variables):
+    """Seconds and peak bytes of `graphline run`, with a stage cache of its own."""
+    command = [sys.executable, "-m", "graphline.flows", "run", path, "--out", path.with_name("out"), *flags]
+    environment = os.environ | {"GRAPHLINE_CACHE": str(path.with_name("cache")), **variables}
+    began = time.perf_counter()
+    process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return time.perf_counter() - began, usage.ru_maxrss * (1024 if sys.platform == "linux" else 1)
+
+
+def compiling(path):
+    save_shuffled(planted(BAND, 5000).edges, path)
+    first, second = (
+        run_command(path, "--direct", NUMBA_CACHE_DIR=str(path.with_name("kernels"))) for _ in "12"
+    )
+    print(
+        f"first run ever {first[0]:.1f} s, the next {second[0]:.1f} s: {first[0] - second[0]:.1f} s of compiling"
+    )
+
+
+def ten_million(path):
+    save_shuffled(planted(BAND, 10 * MILLION).edges, path)
+    seconds, peak = run_command(path, "--distortion", "5")
+    print(f"ten million nodes through the flow: {seconds:.0f} s, {peak / 1e9:.1f} GB")
+
+
+def cached_flow(_):
+    subprocess.run([sys.executable, "-m", "tests.benchmarks.cached_flow"], check=True)
+
+
+def neo4j(_):
+    subprocess.run([sys.executable, "-m", "tests.benchmarks.neo4j_io"], check=True)
+
+
+PARTS = {
+    part.__name__: part for part in (peers, scaling, awkward, compiling, ten_million, cached_flow, neo4j)
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser("./run bench", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument(
+        "--edges", type=Path, help="instead, a Parquet file of small integers: source, target"
+    )
+    parser.add_argument("--distortion", type=int, help="for --edges")
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()}")
+    sys.stdout.reconfigure(line_buffering=True)
+    if given.edges:
+        beside_peers(given.edges, given.distortion)
+    for name in given.parts or ([] if given.edges else PARTS):
+        print(f"== {name}")
+        with tempfile.TemporaryDirectory() as scratch:
+            PARTS[name](Path(scratch, "edges.parquet"))
