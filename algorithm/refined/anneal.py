@@ -38,7 +38,7 @@ class Chain(NamedTuple):
 
 
 def anneal(graph: Graph, effort: int, seed: int) -> Nodes:
-    """The best order met in about `effort` arcs of work, for a connected graph numbered in its first order."""
+    """The best order met in about `effort` arcs of work, from that of a connected graph's numbers."""
     links = np.zeros(graph.size + 1, _LINK)
     links["left"], links["right"] = np.roll(np.arange(len(links)), 1), np.roll(np.arange(len(links)), -1)
     known = np.zeros(1 << min(2 * graph.size.bit_length(), 21), np.int64)

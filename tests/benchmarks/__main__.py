@@ -86,11 +86,9 @@ def run_command(path, *flags, **variables):
 def compiling(path):
     save_shuffled(planted(BAND, 5000).edges, path)
     first, second = (
-        run_command(path, "--direct", NUMBA_CACHE_DIR=str(path.with_name("kernels"))) for _ in "12"
+        run_command(path, "--direct", NUMBA_CACHE_DIR=str(path.with_name("kernels")))[0] for _ in range(2)
     )
-    print(
-        f"first run ever {first[0]:.1f} s, the next {second[0]:.1f} s: {first[0] - second[0]:.1f} s of compiling"
-    )
+    print(f"first run ever {first:.1f} s, the next {second:.1f} s: {first - second:.1f} s of compiling")
 
 
 def ten_million(path):
