@@ -11,6 +11,7 @@ LEVEL = 1.2  # the curve is level at c if it stands no more than this many times
 USUAL_SHARE = 0.1  # of the nodes, the most that are given up unasked...
 DEAD_LEVEL, LARGEST_SHARE = 1.05, 0.25  # ...unless a larger distortion would save next to none
 LEDGE, WALL = 3, 8  # a ledge this many times the level is the foot, if a wall this many times itself is next
+LEDGE_SLOPE = 1.35  # a ledge stands no more than this many times as high as the next step
 LONGEST_SLOPE = 4  # doublings within the usual share, after which no level stretch is expected
 EXCHANGE_RATE = 10  # on a slope, 1% of the nodes are worth 10% of the distortion
 STRUCTURAL = (Reason.SHORTCUT, Reason.CYCLE, Reason.BRANCH)
@@ -80,9 +81,9 @@ def _wall(curve: Curve, foot: int, allowed: float) -> int | None:
     if not lower or curve.outliers(lower) > allowed:
         return None
     ledge = _least(curve, allowed, 0, lower, 0.1)
-    placement, below = curve.best(ledge), ledge * 9 // 10
-    structural = LEVEL * np.isin(placement.reason, STRUCTURAL).sum() >= placement.outliers
-    return ledge if structural and (not below or curve.outliers(below) >= WALL * placement.outliers) else None
+    step, height = math.ceil(ledge / 10), curve.outliers(ledge)
+    flat = height <= LEDGE_SLOPE * curve.outliers(ledge + step)
+    return ledge if flat and (ledge == step or curve.outliers(ledge - step) >= WALL * height) else None
 
 
 def _knee(curve: Curve, nodes: int) -> int:
