@@ -12,6 +12,7 @@ import numba
 import platformdirs
 from numba.core import event
 
+from .compile_ahead import start_helper
 from .source_digest import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -57,14 +58,15 @@ def _widened(kind: Any) -> Any:
 
 
 @cache
-def _announce_compiling() -> None:
+def _on_first_compile() -> None:
     logging.getLogger("graphline").warning("Compiling graphline's kernels. Later runs skip this wait.")
+    start_helper()
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if started.data["dispatcher"].py_func.__module__.startswith(__package__):
-            _announce_compiling()
+            _on_first_compile()
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -7,6 +7,7 @@ from ..layout import EVICTED, Layout, Placement, Reason, measure
 from ..traversal import components
 from .anchors import anchors, explained
 from .arrange import fit_along, settle
+from .bottlenecks import cut_bottlenecks
 from .crowding import peel_crowded
 from .guide import end_to_end, smooth_order
 from .tighten import tight_order
@@ -16,6 +17,7 @@ TRIAL_ARCS = 2_000_000  # the trials of one graph together lay out about this ma
 OUTLIER_ARCS = 30  # the work that an outlier makes, in arcs
 ANNEAL_EFFORT = 30_000_000
 ANNEAL_FROM = 8  # under this distortion the sweep's own search does better than annealing
+BOTTLENECK_TRIAL = 6
 SMALL = 10  # affordable trials, from which a graph is small enough to anneal
 NEGLIGIBLE = 50  # a large graph gets no trial for fewer than one outlier in this many
 
@@ -58,6 +60,9 @@ def _other_cuts(graph: Graph, placement: Placement, distortion: int, trial: int,
         reason[reason == Reason.DENSE] = Reason.KEPT
     elif trial == 0:
         reason[near & evicted] = Reason.KEPT
+    elif trial == BOTTLENECK_TRIAL:
+        reason[evicted | near] = Reason.KEPT
+        cut_bottlenecks(graph, reason, evicted, distortion)
     else:
         share = 1 if trial == 1 else 1 / (2 + trial % 3)
         reason[near & (np.random.default_rng([seed, trial]).random(graph.size) < share)] = Reason.KEPT

@@ -14,6 +14,7 @@ LEDGE, WALL = 3, 8  # a ledge this many times the level is the foot, if a wall t
 LEDGE_SLOPE = 1.35  # a ledge stands no more than this many times as high as the next step
 LONGEST_SLOPE = 4  # doublings within the usual share, after which no level stretch is expected
 EXCHANGE_RATE = 10  # on a slope, 1% of the nodes are worth 10% of the distortion
+FOLD = 1.5  # the last few nodes are not worth this many times the distortion
 STRUCTURAL = (Reason.SHORTCUT, Reason.CYCLE, Reason.BRANCH)
 
 
@@ -52,7 +53,7 @@ def choose_distortion(curve: Curve, guess: int, nodes: int) -> int:
     """The foot of the cliff: the least distortion at which doubling it would save few outliers.
 
     A curve may instead slope all the way down, as ever larger loops and branches get folded in, which
-    ruins the order. Then the choice is its knee; unless the knee cuts no loop or branch, only thick places.
+    ruins the order. Then the choice is its knee, unless that only thins places that are a little thick.
     """
     distortion, doublings = guess, 0
     while True:
@@ -65,7 +66,8 @@ def choose_distortion(curve: Curve, guess: int, nodes: int) -> int:
             if beyond:
                 return _wall(curve, foot, min(LEDGE * beyond, USUAL_SHARE * nodes)) or foot
             knee = _knee(curve, nodes)
-            return knee if np.isin(curve.best(knee).reason, STRUCTURAL).any() else foot
+            folds = foot > FOLD * knee or np.isin(curve.best(knee).reason, STRUCTURAL).any()
+            return knee if folds else foot
         doublings += here <= USUAL_SHARE * nodes
         if doublings == LONGEST_SLOPE:
             return _knee(curve, nodes)

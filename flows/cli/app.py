@@ -1,5 +1,6 @@
 """The entry point: the commands, and one message and one exit code for each way of failing."""
 
+import gc
 import sys
 from collections.abc import Callable, Sequence
 from typing import NoReturn
@@ -32,7 +33,9 @@ for position, command in enumerate(COMMANDS):
 
 
 def main() -> NoReturn:
-    sys.exit(execute(sys.argv[1:]))
+    code = execute(sys.argv[1:])
+    gc.freeze()  # or Python spends a second of its exit on searching the libraries for garbage
+    sys.exit(code)
 
 
 def execute(arguments: Sequence[str]) -> int:

@@ -3,6 +3,7 @@
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 from graphline.algorithm import embed
 from graphline.connectors.verify import verify
@@ -74,6 +75,24 @@ def test_a_shortcut_near_the_end_of_the_line_is_still_a_shortcut():
     graph = nx.path_graph(1000)
     graph.add_edges_from([(1000, 4), (1000, 600)])
     assert list(checked(graph, distortion=2).outliers) == [1000]
+
+
+def test_blobs_that_are_held_by_their_middles_lose_their_ties_and_not_their_bulk():
+    rng, graph = np.random.default_rng(1), nx.Graph()
+    for first in (0, 120, 240):
+        points = rng.normal(size=(120, 3)) * [2, 1, 1]
+        for node, *near in (first + KDTree(points).query(points, 9)[1]).tolist():
+            nx.add_star(graph, [node, *near])
+    for first in (120, 240):
+        graph.add_edges_from((rng.integers(0, 120, (2, 5)).T + np.array([0, first])).tolist())
+    assert len(checked(graph, distortion=25).outliers) <= 15  # ten ties; thinning the blobs takes over 20
+
+
+def test_one_thick_place_does_not_set_the_distortion_of_a_long_line():
+    graph = band(2000, 3)
+    graph.add_edges_from((1000, 1000 + step) for step in range(-9, 10) if step)
+    result = checked(graph)
+    assert (set(result.outliers), result.distortion) == ({1000}, 3)
 
 
 def test_parallel_strands_are_laid_in_blocks_and_not_interleaved():
