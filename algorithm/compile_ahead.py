@@ -28,7 +28,7 @@ def start_helper() -> None:
 
 
 def compile_last_stages() -> int:
-    """Run them on a ring, and return its outliers. The imports are late because these modules import `jit`."""
+    """Run them on a ring, and return its outliers. The imports are late, as these modules import `jit`."""
     import numpy as np
 
     from .graph import Graph

@@ -25,6 +25,11 @@ class Reason(IntEnum):
 EVICTED = (Reason.DENSE, Reason.STRETCH)  # removed for lack of room, not for the graph's shape
 
 
+def is_shapeless(nodes: int, outliers: int) -> bool:
+    """Whether a graph is large and so far from a line that long searches would gain little."""
+    return 10 * outliers > nodes > 20_000
+
+
 class Cuts(NamedTuple):
     """A `Reason` for each node: the outliers so far."""
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..distance import new_ruler
 from ..graph import Codes, Graph, Mask, Nodes, nodes_where
-from ..layout import Cuts, Reason
+from ..layout import Cuts, Reason, is_shapeless
 from .dense import pack_balls, pack_cliques
 from .exhaustive import LARGEST_DISTORTION, pack_small_sets
 from .obstructions import Obstructions, collect, combine, lower_bound
-from .packing import WORK, Packing, new_packing
+from .packing import FOUND, WORK, Packing, new_packing
 from .triples import pack_triples
 from .weights import weigh
 
@@ -20,7 +20,8 @@ BALL_RADII = (1, 2, 3, 4, 6, 9, 14)
 PLAIN_ROUNDS, MOST_ROUNDS = 3, 20
 PRICED_OBSTRUCTIONS = 300  # a pool this small can be weighed after every other round
 LEAST_WORK = 20_000_000  # arcs for one search, however small the graph
-ROUNDS_WORK = 100_000_000
+EARNED = 80  # passes over the graph that the search for tripods earns, if it finds one for every outlier
+TRIPOD_WORK, ROUNDS_WORK = 200_000_000, 400_000_000  # past the first, rounds go on without the dearest search
 POOL_NODES, POOL_OBSTRUCTIONS = 150_000, 2_000  # what the linear program solves in about a second
 
 
@@ -35,7 +36,7 @@ def certify(graph: Graph, cuts: Cuts, *, distortion: int) -> Obstructions:
     best = pool = collect([])
     avoided, work = np.zeros(graph.size, np.bool_), 0
     for round_ in range(MOST_ROUNDS):
-        packing = _pack(graph, cuts.reason, outliers, distortion, round_, avoided)
+        packing = _pack(graph, cuts.reason, outliers, distortion, round_, avoided, work < TRIPOD_WORK)
         found = packing.obstructions()
         best, pool = max(best, found, key=lambda one: len(one.kind)), combine([pool, found])
         if len(best.kind) == len(outliers):
@@ -57,15 +58,20 @@ def certify(graph: Graph, cuts: Cuts, *, distortion: int) -> Obstructions:
 
 
 def _pack(
-    graph: Graph, reason: Codes, outliers: Nodes, distortion: int, round_: int, avoided: Mask
+    graph: Graph,
+    reason: Codes,
+    outliers: Nodes,
+    distortion: int,
+    round_: int,
+    avoided: Mask,
+    with_tripods: bool,
 ) -> Packing:
     """One greedy packing. Rounds differ in the order of seeds and searches, and in what they first avoid."""
     rng = np.random.default_rng(round_)
     kept = reason == Reason.KEPT
     packing, seeds = new_packing(kept & ~avoided), rng.permutation(outliers) if round_ else outliers
     leg = distortion // 2 + 3
-    # With so many outliers there is no room for an obstruction each, and little gain in looking long.
-    thrift = 8 if 10 * len(outliers) > graph.size > 20_000 else 1
+    thrift = 8 if is_shapeless(graph.size, len(outliers)) else 1
 
     def budget(passes: int) -> int:
         return int(packing.tally[WORK] + (passes * len(graph.indices) + LEAST_WORK) // thrift)
@@ -76,12 +82,15 @@ def _pack(
             pack_balls(graph, packing, centers, distortion, radius, limit)
 
     def tripods() -> None:
-        limit = budget(30)
+        limit, before = budget(30), packing.tally[FOUND]
+        reward = EARNED * (len(graph.indices) + LEAST_WORK) // len(seeds) if thrift == 1 else 0
         for radius in (leg, 3 * leg // 2, 3 * leg):
-            pack_triples(graph, packing, seeds, distortion, radius, limit)
+            earned = int(packing.tally[FOUND] - before) * reward
+            pack_triples(graph, packing, seeds, distortion, radius, limit + earned, reward)
 
     def cycles() -> None:
-        pack_triples(graph, packing, seeds[reason[seeds] == Reason.CYCLE], distortion, graph.size, budget(60))
+        openers = seeds[reason[seeds] == Reason.CYCLE]
+        pack_triples(graph, packing, openers, distortion, graph.size, budget(60), 0)
 
     def small_sets() -> None:
         pack_cliques(graph, packing, seeds, distortion, budget(5))
@@ -98,7 +107,8 @@ def _pack(
     ]
     for usable in (kept, True):
         for search in orders[round_ // 2 % len(orders)]:
-            search()
+            if with_tripods or search is not tripods:
+                search()
         packing.free[:] = usable & ~packing.used
         cycles()
         if packing.used[outliers].all():

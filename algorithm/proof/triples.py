@@ -32,9 +32,9 @@ class Region(NamedTuple):
 
 @kernel
 def pack_triples(
-    graph: Graph, packing: Packing, seeds: Nodes, distortion: int, radius: int, budget: int
+    graph: Graph, packing: Packing, seeds: Nodes, distortion: int, radius: int, budget: int, reward: int
 ) -> None:
-    """Look for a triple among the free nodes within `radius` hops of each seed."""
+    """Look for a triple among the free nodes within `radius` hops of each seed. A find earns `reward`."""
     size = len(packing.free)
     depth, scratch, everyone = (
         np.full(size, -1, np.int32),
@@ -76,6 +76,7 @@ def pack_triples(
                         found = True
                         _write_triple(region, near, a, b, e, distortion, packing)
             if found:
+                budget += reward
                 break
 
 

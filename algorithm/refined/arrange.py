@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..graph import Codes, Graph, Longs, Nodes, induced, nodes_where
-from ..layout import Cuts, Layout, Placement, Reason, edge_spans, measure
+from ..layout import Cuts, Layout, Placement, Reason, edge_spans, is_shapeless, measure
 from .guide import end_to_end, smooth_order
 from .readmit import readmit
 from .stitch import stitch
@@ -45,7 +45,7 @@ def settle(graph: Graph, placement: Placement, distortion: int) -> Placement:
     for _ in range(STITCHES):
         stitched = stitch(graph, placement, distortion)
         placement = readmit(graph, stitched, distortion)
-        if placement is stitched or placement.segments < 2:
+        if placement is stitched or placement.segments < 2 or is_shapeless(graph.size, placement.outliers):
             break
     return placement
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..graph import Codes, Graph, Longs, Nodes, nodes_where
-from ..layout import EVICTED, Layout, Placement, Reason, measure
+from ..layout import EVICTED, Layout, Placement, Reason, is_shapeless, measure
 from ..traversal import components
 from .anchors import anchors, explained
 from .arrange import fit_along, settle
@@ -26,8 +26,8 @@ def refine(graph: Graph, placement: Placement, *, distortion: int, trials: int, 
     """Take back all that fits, then run trials, each from other cuts or from another kind of order."""
     placement = settle(graph, placement, distortion)
     affordable = TRIAL_ARCS // (len(graph.indices) + OUTLIER_ARCS * placement.outliers + 1)
-    if not affordable and 10 * placement.outliers > graph.size:
-        trials = 0  # large and far from a line: a trial would take long and gain little
+    if not affordable and is_shapeless(graph.size, placement.outliers):
+        trials = 0
     tried = set()
     for trial in range(min(trials, affordable + 1)):
         if not placement.outliers:

@@ -4,10 +4,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from graphline.algorithm import embed
 from graphline.algorithm.layout import Cuts, Reason
 from graphline.algorithm.proof.certify import certify
 from graphline.algorithm.proof.obstructions import lower_bound
 from tests.algorithm.reference import band, checked, csr, embeds, fewest_removals
+from tests.graphs import line, with_shortcuts
 
 
 @pytest.mark.parametrize("c", [1, 2, 3])
@@ -41,3 +43,11 @@ def test_weights_prove_what_disjoint_obstructions_cannot():
     result = checked(band(200, 3, closed=True), distortion=3)
     assert result.lower_bound == len(result.outliers) == 3
     assert any("weight" in obstruction for obstruction in result.certificate["obstructions"])
+
+
+def test_a_search_that_is_dear_but_keeps_finding_obstructions_goes_on():
+    # The shortcuts lie so close that a look round any one of them covers a third of the graph.
+    rng = np.random.default_rng(0)
+    graph = with_shortcuts(line(30_000, 15, rng), 150, rng, grip=12)
+    result = embed(graph.edges, distortion=36)
+    assert result.lower_bound >= 0.4 * len(result.outliers) > 50
