@@ -12,8 +12,8 @@ from graphline.algorithm.graph import Graph, Longs
 
 from .sizes import readable, size_setting
 
-BYTES_PER_EDGE = 150
-BYTES_PER_NODE = 250
+BYTES_PER_EDGE = 70
+BYTES_PER_NODE = 350
 
 # A control group's limit, its use, and the part of that use which is only file cache: version 2, version 1.
 _CGROUP_FILES = {

@@ -24,5 +24,13 @@ def cache_folder(tmp_path, monkeypatch):
     return tmp_path / "cache"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Servers are slow to start, so the tests of one folder that share them stay in one worker, in order."""
+    for item in items:
+        if item.path.parent.name in ("neo4j", "flows", "production"):
+            item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
+
+
 def pytest_unconfigure():
     shutil.rmtree(PREFECT_HOME, ignore_errors=True)

@@ -1,4 +1,4 @@
-"""Time graphline beside its peers: `./run bench [PART...]`. With no part named, all run."""
+"""Time graphline beside its peers, on Linux: `./run bench [PART...]`. With no part named, all run."""
 
 import argparse
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from tests.benchmarks.timed import cuthill_mckee, graphline, save_shuffled, spectral, timed
+from tests.benchmarks.timed import cuthill_mckee, graphline, peak_memory, save_shuffled, spectral, timed
 from tests.graphs import lattice, planted
 
 BAND, MILLION = "shortcuts on a band", 1_000_000
@@ -77,10 +77,12 @@ def run_command(path, *flags, **variables):
     command = [sys.executable, "-m", "graphline.flows", "run", path, "--out", path.with_name("out"), *flags]
     environment = os.environ | {"GRAPHLINE_CACHE": str(path.with_name("cache")), **variables}
     began = time.perf_counter()
-    process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return time.perf_counter() - began, usage.ru_maxrss * (1024 if sys.platform == "linux" else 1)
+    process, peak = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL), 0
+    while process.poll() is None:
+        peak = max(peak, peak_memory(process.pid))
+        time.sleep(0.05)
+    assert process.returncode == 0
+    return time.perf_counter() - began, peak
 
 
 def compiling(path):

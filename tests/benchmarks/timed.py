@@ -1,13 +1,12 @@
 """Time one piece of work on one edge table, in a fresh process so that its peak memory is its own."""
 
 import multiprocessing
-import resource
-import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -67,12 +66,10 @@ def graphline(edges, **options):
     return lambda: embed(edges, **options)
 
 
-def peak_memory():
-    """Linux carries `ru_maxrss` over from the parent process, so ask for this program's own."""
-    if sys.platform != "linux":
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    with open("/proc/self/status") as status:  # noqa: PTH123
-        return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
+def peak_memory(process="self"):
+    """Linux carries `ru_maxrss` over from the parent, so ask for the program's own. 0 once it has ended."""
+    status = Path(f"/proc/{process}/status").read_text().splitlines()
+    return sum(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
 
 
 def _measure(prepare, path, repeats, options):

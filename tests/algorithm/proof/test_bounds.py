@@ -50,4 +50,4 @@ def test_a_search_that_is_dear_but_keeps_finding_obstructions_goes_on():
     rng = np.random.default_rng(0)
     graph = with_shortcuts(line(30_000, 15, rng), 150, rng, grip=12)
     result = embed(graph.edges, distortion=36)
-    assert result.lower_bound >= 0.4 * len(result.outliers) > 50
+    assert result.lower_bound >= 0.6 * len(result.outliers) > 50

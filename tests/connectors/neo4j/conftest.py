@@ -3,14 +3,13 @@
 import pytest
 
 from deploy.neo4j import start as launcher
-from tests.fixtures.neo4j import RELEASE, running_server
+from tests.fixtures.neo4j import RELEASE, fetch, running_server
 
 
 @pytest.fixture(scope="session")
 def newest_neo4j_server():
     try:
-        launcher.find_java(launcher.NEWEST_RELEASE)
-        launcher.fetch(launcher.NEWEST_RELEASE)
+        fetch(launcher.NEWEST_RELEASE)
     except launcher.MissingToolError as missing:
         pytest.skip(f"NOT TESTED AGAINST NEO4J {launcher.NEWEST_RELEASE}. {missing}")
     with running_server(launcher.NEWEST_RELEASE) as server:
