@@ -19,7 +19,7 @@ def cut_bottlenecks(graph: Graph, reason: Codes, evicted: Mask, distortion: int)
     for _ in range(LEVELS):
         pieces, cuts = end_to_end(graph, nodes_where(reason == Reason.KEPT)), []
         for members in np.split(pieces.nodes[smooth_order(pieces)], pieces.starts[1:-1]):
-            limit = min(np.count_nonzero(evicted[members]) // 2, distortion)
+            limit = min(int(evicted[members].sum()) // 2, distortion)
             if limit and len(members) > 2 * distortion:
                 cuts += members[_sparsest_cut(induced(graph, members), limit)].tolist()
         if not cuts:

@@ -11,6 +11,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
+from tests.benchmarks.quality import print_table
 from tests.benchmarks.timed import cuthill_mckee, graphline, peak_memory, save_shuffled, spectral, timed
 from tests.graphs import lattice, planted
 
@@ -99,6 +100,10 @@ def ten_million(path):
     print(f"ten million nodes through the flow: {seconds:.0f} s, {peak / 1e9:.1f} GB")
 
 
+def quality(_):
+    print_table()
+
+
 def cached_flow(_):
     subprocess.run([sys.executable, "-m", "tests.benchmarks.cached_flow"], check=True)
 
@@ -108,7 +113,8 @@ def neo4j(_):
 
 
 PARTS = {
-    part.__name__: part for part in (peers, scaling, awkward, compiling, ten_million, cached_flow, neo4j)
+    part.__name__: part
+    for part in (quality, peers, scaling, awkward, compiling, ten_million, cached_flow, neo4j)
 }
 
 if __name__ == "__main__":

@@ -1,0 +1,24 @@
+"""How well the planted faults and the true order are found, beside the peers' orders."""
+
+import numpy as np
+from scipy.stats import kendalltau
+
+from graphline.algorithm import embed
+from tests.benchmarks.timed import cuthill_mckee, spectral
+from tests.graphs import SHAPES, planted
+
+
+def print_table(length=20_000, seed=0):
+    print("| graph | faults | c | outliers | bound | tau | chosen c | outliers | tau | RCM | spectral |")
+    for shape in SHAPES:
+        graph = planted(shape, length, seed)
+        edges, ids = graph.shuffled()
+        asked, chosen = embed(edges, distortion=graph.distortion), embed(edges)
+        ranks = (np.argsort(peer(edges)())[ids[: graph.length]] for peer in (cuthill_mckee, spectral))
+        cells = [
+            *(shape, graph.faults, graph.distortion),
+            *(len(asked.outliers), asked.lower_bound, f"{graph.tau(asked, ids):.3f}"),
+            *(chosen.distortion, len(chosen.outliers), f"{graph.tau(chosen, ids):.3f}"),
+            *(f"{abs(kendalltau(np.arange(graph.length), rank).statistic):.2f}" for rank in ranks),
+        ]
+        print("|", " | ".join(map(str, cells)), "|")
