@@ -27,11 +27,13 @@ class Components(NamedTuple):
 
 def components(graph: Graph, alive: Mask | None = None) -> Components:
     """The connected components of the graph, or of its subgraph on the nodes that are `alive`."""
-    return Components(*_components(graph, np.ones(graph.size, np.bool_) if alive is None else alive.copy()))
+    unseen = np.ones(graph.size, np.bool_) if alive is None else alive.copy()
+    return Components(*flood_components(graph, unseen))
 
 
 @kernel
-def _components(graph: Graph, unseen: Mask) -> tuple[Nodes, Longs]:
+def flood_components(graph: Graph, unseen: Mask) -> tuple[Nodes, Longs]:
+    """`components` for use inside kernels. It clears `unseen`."""
     queue, starts = np.empty(len(unseen), np.int32), np.zeros(len(unseen) + 1, np.int64)
     head = tail = count = 0
     for root in range(len(unseen)):

@@ -10,12 +10,15 @@ import numpy as np
 from ..graph import Codes, Graph, Mask, Nodes, induced_with
 from ..jit import inner_kernel, kernel
 from ..layout import Reason
+from ..traversal import flood_components
 from ..vertex_cut import FREE, SINK, SOURCE, min_vertex_cut
 from ..voronoi import minor, voronoi_cells
 from .arms import Surroundings, find_arms, new_surroundings
 
 # A cut that takes two arms off four mends two junctions at once, so all of those are tried first.
 PAIRS, SINGLES = 2, 1
+WIDER = 3  # hops added to the core for a second look
+NO_CUT = 1 << 30  # more pieces than any cut leaves
 
 
 def cut_junctions(graph: Graph, reason: Codes, distortion: int) -> None:
@@ -69,43 +72,62 @@ def _cut_at(
     for center in centers:
         while reason[center] == Reason.KEPT and around.work[0] < budget:
             began = around.work[0]
-            size, arms = find_arms(graph, reason, center, radius, distortion + 1, around)
-            seen_any |= arms > 2
-            if arms < 2 + arms_to_cut:
-                break
-            local = induced_with(graph, around.nodes[:size], scratch)
-            cut, arms_cut = _cheapest_cut(local, around, arms, distortion)
+            cut, arms_cut = scratch[:0], 0
+            for reach in (radius, radius + WIDER):
+                size, arms = find_arms(graph, reason, center, reach, distortion + 1, around)
+                seen_any |= arms > 2
+                if arms < 2 + arms_to_cut:
+                    break
+                local = induced_with(graph, around.nodes[:size], scratch)
+                cut, arms_cut, thinnest = _cheapest_cut(local, around, arms, distortion)
+                cut = around.nodes[cut]
+                # An arm thinner than the cut may be a shortcut that forks just beyond the core.
+                if arms_cut < PAIRS or len(cut) <= thinnest:
+                    break
             if arms_cut < arms_to_cut:
                 break
-            for i in cut:
-                reason[around.nodes[i]] = Reason.SHORTCUT if arms_cut == PAIRS else Reason.BRANCH
+            for v in cut:
+                reason[v] = Reason.SHORTCUT if arms_cut == PAIRS else Reason.BRANCH
             refund = min(2 * (around.work[0] - began), refunds)
             budget, refunds = budget + refund, refunds - refund
     return seen_any, around.work[0] < budget
 
 
 @kernel
-def _cheapest_cut(local: Graph, around: Surroundings, arms: int, distortion: int) -> tuple[Nodes, int]:
-    """The cut of one or two arms from the others that costs least per arm, and how many it takes off.
+def _cheapest_cut(local: Graph, around: Surroundings, arms: int, distortion: int) -> tuple[Nodes, int, int]:
+    """The cut of one or two arms from the others that costs least per arm, how many it takes off,
+    and the size of the smallest cut of one arm.
 
-    Among equals it takes two arms, or else the lightest: a dead end before the line itself.
+    Among equals it takes two arms, so as to leave the fewest pieces; or else the lightest: a dead end
+    before the line itself.
     """
     role = np.empty(len(local.indptr) - 1, np.int8)
-    per_two_arms, first, second, lightest = 4 * distortion, -1, -1, 0
-    for apart in range(arms if arms > 3 else 1):
+    per_two_arms, single, lightest = 4 * distortion, -1, 0
+    for a in range(arms):
+        _assign_roles(around, a, a, role)
+        size, _ = min_vertex_cut(local, role, per_two_arms // 2)
+        around.work[0] += size * len(local.indices)
+        weight = around.weight[a] + around.open_ended[a] * len(role)
+        if 2 * size < per_two_arms or (2 * size == per_two_arms and (single < 0 or weight < lightest)):
+            per_two_arms, single, lightest = 2 * size, a, weight
+
+    best, fewest, thinnest = np.empty(0, np.int32), NO_CUT, per_two_arms // 2
+    for apart in range(1, arms if arms > 3 else 1):
         for a in range(arms - apart):
             _assign_roles(around, a, a + apart, role)
-            limit = per_two_arms - (first != second) if apart else per_two_arms // 2
+            limit = per_two_arms - (fewest == 2)
             size, _ = min_vertex_cut(local, role, limit)
             around.work[0] += size * len(local.indices)
-            weight = around.weight[a] + around.open_ended[a] * len(role)
-            cost = size if apart else 2 * size
-            if size <= limit and (apart or first < 0 or cost < per_two_arms or weight < lightest):
-                per_two_arms, first, second, lightest = cost, a, a + apart, weight
-    if first < 0:
-        return np.empty(0, np.int32), 0
-    _assign_roles(around, first, second, role)
-    return _cut_off_the_line(local, role, per_two_arms), SINGLES if first == second else PAIRS
+            if size <= limit:
+                cut, pieces = _cut_off_the_line(local, around, role, size)
+                if size < per_two_arms or pieces < fewest:
+                    best, per_two_arms, fewest = cut, size, pieces
+    if fewest < NO_CUT:
+        return best, PAIRS, thinnest
+    if single < 0:
+        return best, 0, thinnest
+    _assign_roles(around, single, single, role)
+    return _cut_off_the_line(local, around, role, per_two_arms)[0], SINGLES, thinnest
 
 
 @inner_kernel
@@ -116,22 +138,38 @@ def _assign_roles(around: Surroundings, first: int, second: int, role: Codes) ->
 
 
 @kernel
-def _cut_off_the_line(local: Graph, role: Codes, limit: int) -> Nodes:
-    """The smallest cut nearest the sources, or one as small a little further out.
+def _cut_off_the_line(local: Graph, around: Surroundings, role: Codes, limit: int) -> tuple[Nodes, int]:
+    """The smallest cut nearest the sources, or one as small further out, and the pieces that it leaves.
 
-    The nearest may lie on the sources' own line. Its nodes then have their ties on top of a line
-    node's edges, so move on while they have more edges than the nodes around them.
+    The nearest may lie on the sources' own line. It then leaves more than two pieces, or its nodes
+    have their ties on top of a line node's edges, and so more edges than the nodes around them.
     """
     size, cut = min_vertex_cut(local, role, limit)
-    best, fewest = cut, len(local.indices) + 1
+    best, least = cut, (NO_CUT, 0)
     while len(cut) == size:
-        edges = 0
+        edges, pieces = 0, _pieces_left(local, around, cut)
         for v in cut:
             edges += local.indptr[v + 1] - local.indptr[v]
             role[v] = SOURCE
-        if edges < fewest:
-            best, fewest = cut, edges
-        if edges * len(role) <= size * len(local.indices):
+        if (pieces, edges) < least:
+            best, least = cut, (pieces, edges)
+        if size == 0 or (pieces == 2 and edges * len(role) <= size * len(local.indices)):
             break
         _, cut = min_vertex_cut(local, role, size)
-    return best
+    return best, least[0]
+
+
+@kernel
+def _pieces_left(local: Graph, around: Surroundings, cut: Nodes) -> int:
+    """Into how many groups this cut parts the arms."""
+    kept = np.ones(len(local.indptr) - 1, np.bool_)
+    for v in cut:
+        kept[v] = False
+    nodes, starts = flood_components(local, kept)
+    pieces = 0
+    for piece in range(len(starts) - 1):
+        has_arm = False
+        for v in nodes[starts[piece] : starts[piece + 1]]:
+            has_arm |= around.arm[v] >= 0
+        pieces += has_arm
+    return pieces

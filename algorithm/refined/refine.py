@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..graph import Codes, Graph, Longs, Nodes, nodes_where
+from ..graph import Codes, Graph, Longs, Mask, Nodes, nodes_where
 from ..layout import EVICTED, Layout, Placement, Reason, is_shapeless, measure
 from ..traversal import components
 from .anchors import anchors, explained
@@ -17,7 +17,7 @@ TRIAL_ARCS = 2_000_000  # the trials of one graph together lay out about this ma
 OUTLIER_ARCS = 30  # the work that an outlier makes, in arcs
 ANNEAL_EFFORT = 30_000_000
 ANNEAL_FROM = 8  # under this distortion the sweep's own search does better than annealing
-BOTTLENECK_TRIAL = 6
+BOTTLENECK_TRIAL, RECUT_TRIAL = 6, 7
 SMALL = 10  # affordable trials, from which a graph is small enough to anneal
 NEGLIGIBLE = 50  # a large graph gets no trial for fewer than one outlier in this many
 
@@ -63,11 +63,22 @@ def _other_cuts(graph: Graph, placement: Placement, distortion: int, trial: int,
     elif trial == BOTTLENECK_TRIAL:
         reason[evicted | near] = Reason.KEPT
         cut_bottlenecks(graph, reason, evicted, distortion)
+    elif trial == RECUT_TRIAL:
+        # With the plain shortcuts out of the way, a tangle that cost the line a break may be clearer.
+        reason[evicted | _at_a_break(graph, placement, distortion)] = Reason.KEPT
+        cut_tangles(graph, reason, distortion)
     else:
         share = 1 if trial == 1 else 1 / (2 + trial % 3)
         reason[near & (np.random.default_rng([seed, trial]).random(graph.size) < share)] = Reason.KEPT
     peel_crowded(graph, reason, distortion)
     return reason
+
+
+def _at_a_break(graph: Graph, placement: Placement, distortion: int) -> Mask:
+    """The outliers that hold on near the end of a segment."""
+    holder, segment, low, high, _, _ = anchors(graph, placement, 2 * distortion)
+    at_end = np.minimum(low, np.diff(placement.starts)[segment] - 1 - high) < distortion
+    return np.bincount(holder[at_end], minlength=graph.size) > 0
 
 
 def _might_fold(placement: Placement, distortion: int) -> bool:
