@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import Floats, Graph, Longs, Nodes, nodes_where
+from ..graph import Floats, Graph, Longs, Mask, Nodes, nodes_where
 from ..layout import EVICTED, Placement, Reason
 
 
@@ -17,6 +17,10 @@ class Anchors(NamedTuple):
     highest: Longs
     mean: Floats
     edges: Longs
+
+    def at_an_end(self, placement: Placement, within: int) -> Mask:
+        last = np.diff(placement.starts)[self.segment] - 1
+        return np.array(np.minimum(self.lowest, last - self.highest) < within)
 
 
 def anchors(graph: Graph, placement: Placement, apart: int) -> Anchors:
@@ -37,12 +41,9 @@ def anchors(graph: Graph, placement: Placement, apart: int) -> Anchors:
 
 def explained(graph: Graph, placement: Placement, distortion: int) -> Placement:
     """Give an evicted node a more telling reason where its anchors show one."""
-    holder, segment, lowest, highest, _, _ = anchors(graph, placement, 2 * distortion)
-    midway = (lowest >= distortion) & (highest + distortion < np.diff(placement.starts)[segment])
-    places, middles = (
-        np.bincount(holder, minlength=graph.size),
-        np.bincount(holder[midway], minlength=graph.size),
-    )
+    found = anchors(graph, placement, 2 * distortion)
+    places = np.bincount(found.outlier, minlength=graph.size)
+    middles = np.bincount(found.outlier[~found.at_an_end(placement, distortion)], minlength=graph.size)
     better = np.isin(placement.reason, EVICTED) & (places > 1) & (middles > 0)
     reason = placement.reason.copy()
     reason[better] = np.where(middles[better] > 1, Reason.SHORTCUT, Reason.BRANCH)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..graph import Codes, Graph, Longs, Mask, Nodes, nodes_where
+from ..graph import Codes, Graph, Longs, Nodes, nodes_where
 from ..layout import EVICTED, Layout, Placement, Reason, is_shapeless, measure
 from ..traversal import components
 from .anchors import anchors, explained
@@ -65,20 +65,14 @@ def _other_cuts(graph: Graph, placement: Placement, distortion: int, trial: int,
         cut_bottlenecks(graph, reason, evicted, distortion)
     elif trial == RECUT_TRIAL:
         # With the plain shortcuts out of the way, a tangle that cost the line a break may be clearer.
-        reason[evicted | _at_a_break(graph, placement, distortion)] = Reason.KEPT
+        found = anchors(graph, placement, 2 * distortion)
+        reason[evicted] = reason[found.outlier[found.at_an_end(placement, distortion)]] = Reason.KEPT
         cut_tangles(graph, reason, distortion)
     else:
         share = 1 if trial == 1 else 1 / (2 + trial % 3)
         reason[near & (np.random.default_rng([seed, trial]).random(graph.size) < share)] = Reason.KEPT
     peel_crowded(graph, reason, distortion)
     return reason
-
-
-def _at_a_break(graph: Graph, placement: Placement, distortion: int) -> Mask:
-    """The outliers that hold on near the end of a segment."""
-    holder, segment, low, high, _, _ = anchors(graph, placement, 2 * distortion)
-    at_end = np.minimum(low, np.diff(placement.starts)[segment] - 1 - high) < distortion
-    return np.bincount(holder[at_end], minlength=graph.size) > 0
 
 
 def _might_fold(placement: Placement, distortion: int) -> bool:

@@ -54,11 +54,13 @@ def stitch(graph: Graph, placement: Placement, distortion: int) -> Placement:
 
 def _ties(graph: Graph, placement: Placement, distortion: int) -> tuple[Nodes, Floats, Floats]:
     """Each tie's two segments (as rows, the lower first), its rank within each, and its strength."""
-    holder, segment, _, _, at, edges = anchors(graph, placement, 2 * distortion)
+    found = anchors(graph, placement, 2 * distortion)
+    holder, segment, _, _, at, edges = found
+    at_end = found.at_an_end(placement, distortion)
 
     # An outlier's home is its strongest anchor, or else the home of an outlier next to it.
     home = np.full(graph.size, -1)
-    by_edges = np.argsort(edges, kind="stable")
+    by_edges = np.lexsort((at_end, edges))
     home[holder[by_edges]] = by_edges
     owner, neighbour = graph.arcs_from(nodes_where(placement.reason != Reason.KEPT))
     between_outliers = placement.reason[neighbour] != Reason.KEPT
@@ -67,8 +69,11 @@ def _ties(graph: Graph, placement: Placement, distortion: int) -> tuple[Nodes, F
         home[owner[stray]] = home[neighbour[stray]]
 
     # An outlier with two anchors makes ties of its own; one with fewer may be a link in a chain.
-    held = np.bincount(holder, minlength=graph.size)
-    link = (owner < neighbour) & (home[owner] >= 0) & (np.minimum(held[owner], held[neighbour]) < 2)
+    # Two that hold one end each may together fill a gap in the line.
+    held, ends_held = (np.bincount(held_by, minlength=graph.size) for held_by in (holder, holder[at_end]))
+    in_chain = np.minimum(held[owner], held[neighbour]) < 2
+    in_gap = (ends_held[owner] == 1) & (ends_held[neighbour] == 1)
+    link = (owner < neighbour) & (home[owner] >= 0) & (in_chain | in_gap)
     pairs = [np.stack([home[owner[link]], home[neighbour[link]]])]
     for step in range(1, FEW_ANCHORS):
         earlier = np.flatnonzero(holder[step:] == holder[:-step])

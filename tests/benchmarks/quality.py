@@ -10,6 +10,7 @@ from tests.graphs import SHAPES, planted
 
 def print_table(length=20_000, seed=0):
     print("| graph | faults | c | outliers | bound | tau | chosen c | outliers | tau | RCM | spectral |")
+    print("| --- " * 11 + "|")
     for shape in SHAPES:
         graph = planted(shape, length, seed)
         edges, ids = graph.shuffled()

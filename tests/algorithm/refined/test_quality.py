@@ -65,6 +65,23 @@ def test_segments_follow_the_line_that_their_outliers_broke():
     assert order_of(result) == sorted(result.coordinates)
 
 
+@pytest.mark.parametrize("seed", [0, 19, 35])  # these put the ends of two bad edges side by side
+def test_two_neighbouring_outliers_bridge_the_gap_that_they_leave(seed):
+    graph = planted("bad edges on a path", 20_000, seed)
+    edges, ids = graph.shuffled()
+    assert graph.tau(embed(edges, distortion=1), ids) >= 0.99
+
+
+@pytest.mark.parametrize("seed", [0, 1, 4])
+@pytest.mark.parametrize("shape", ["clusters on a band", "clusters on an uneven line"])
+def test_a_cluster_goes_before_a_thin_part_of_the_line_beside_it(shape, seed):
+    graph = planted(shape, 20_000, seed)
+    edges, ids = graph.shuffled()
+    result = embed(edges, distortion=graph.distortion)
+    assert len(result.outliers) <= 1.05 * graph.faults
+    assert graph.tau(result, ids) >= 0.99
+
+
 def test_two_shortcuts_at_one_place_do_not_cost_the_line_between_them():
     graph = nx.path_graph(2000)
     graph.add_edges_from([(2000, 500), (2000, 1200), (2001, 502), (2001, 1700)])
