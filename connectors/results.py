@@ -99,7 +99,8 @@ def read_result(out: str | os.PathLike[str]) -> Result:
     _require_all(folder / SUMMARY, _SUMMARY_KEYS, summary)
     certificate = _read_json(folder / CERTIFICATE, {"distortion", "obstructions"})
     try:
-        with (folder / NODES).open("rb") as file:
+        # Not a Python file: Arrow's threads free its buffers late, which aborts a process that is exiting.
+        with pa.OSFile(os.fsencode(folder / NODES)) as file:
             nodes = pq.ParquetFile(file, page_checksum_verification=True).read()
     except (OSError, pa.ArrowException) as error:
         raise _damaged(folder / NODES, error) from error

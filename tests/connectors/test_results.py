@@ -10,6 +10,7 @@ from pathlib import Path
 
 import networkx as nx
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from graphline.algorithm import GraphlineError, InputError
@@ -43,6 +44,21 @@ def test_a_result_comes_back_as_it_was_written(tmp_path):
     write_result(OLD, tmp_path / "new" / "out", attachments={"report.html": b"<p>"})
     assert read_result(tmp_path / "new" / "out") == OLD
     assert (tmp_path / "new" / "out" / "report.html").read_bytes() == b"<p>"
+
+
+def test_arrow_reads_through_no_python_object_that_could_abort_an_exiting_process(monkeypatch):
+    sources, parquet_file = [], pq.ParquetFile
+    monkeypatch.setattr(
+        pq, "ParquetFile", lambda file, **how: sources.append(file) or parquet_file(file, **how)
+    )
+    assert read_result(SAMPLE) == OLD
+    assert [type(source) for source in sources] == [pa.OSFile]
+
+
+@pytest.mark.parametrize("name", ["résultat", os.fsdecode(b"r\xe9sultat"), "s3:out"])
+def test_a_result_opens_from_a_folder_of_any_name(tmp_path, name):
+    write_result(OLD, tmp_path / name)
+    assert read_result(tmp_path / name) == OLD
 
 
 @pytest.mark.parametrize("can_exchange", [True, False])
