@@ -72,18 +72,10 @@ def _cut_at(
     for center in centers:
         while reason[center] == Reason.KEPT and around.work[0] < budget:
             began = around.work[0]
-            cut, arms_cut = scratch[:0], 0
-            for reach in (radius, radius + WIDER):
-                size, arms = find_arms(graph, reason, center, reach, distortion + 1, around)
-                seen_any |= arms > 2
-                if arms < 2 + arms_to_cut:
-                    break
-                local = induced_with(graph, around.nodes[:size], scratch)
-                cut, arms_cut, thinnest = _cheapest_cut(local, around, arms, distortion)
-                cut = around.nodes[cut]
-                # An arm thinner than the cut may be a shortcut that forks just beyond the core.
-                if arms_cut < PAIRS or len(cut) <= thinnest:
-                    break
+            cut, arms_cut, forked = _cut_around(
+                graph, reason, center, radius, distortion, arms_to_cut, around, scratch
+            )
+            seen_any |= forked
             if arms_cut < arms_to_cut:
                 break
             for v in cut:
@@ -94,40 +86,75 @@ def _cut_at(
 
 
 @kernel
-def _cheapest_cut(local: Graph, around: Surroundings, arms: int, distortion: int) -> tuple[Nodes, int, int]:
-    """The cut of one or two arms from the others that costs least per arm, how many it takes off,
-    and the size of the smallest cut of one arm.
+def _cut_around(
+    graph: Graph,
+    reason: Codes,
+    center: int,
+    radius: int,
+    distortion: int,
+    arms_to_cut: int,
+    around: Surroundings,
+    scratch: Nodes,
+) -> tuple[Nodes, int, bool]:
+    """The cut that costs least per arm, how many arms it takes off, and whether there were over two.
 
-    Among equals it takes two arms, so as to leave the fewest pieces; or else the lightest: a dead end
-    before the line itself.
+    Among equals it takes two arms rather than one.
     """
-    role = np.empty(len(local.indptr) - 1, np.int8)
-    per_two_arms, single, lightest = 4 * distortion, -1, 0
+    cut, arms_cut, forked = np.empty(0, np.int32), 0, False
+    for reach in (radius, radius + WIDER):
+        size, arms = find_arms(graph, reason, center, reach, distortion + 1, around)
+        forked |= arms > 2
+        if arms < 2 + arms_to_cut:
+            break
+        local, role = induced_with(graph, around.nodes[:size], scratch), np.empty(size, np.int8)
+        single, width = _thinnest_arm(local, around, role, arms, 2 * distortion)
+        cut, arms_cut = around.nodes[_cheapest_pair(local, around, role, arms, 2 * width)], PAIRS
+        if not len(cut):
+            if single < 0:
+                return cut, 0, forked
+            _assign_roles(around, single, single, role)
+            return around.nodes[_cut_off_the_line(local, around, role, 2 * width)[0]], SINGLES, forked
+        # An arm thinner than the cut may be a shortcut that forks just beyond the core.
+        if len(cut) <= width:
+            break
+    return cut, arms_cut, forked
+
+
+@kernel
+def _thinnest_arm(local: Graph, around: Surroundings, role: Codes, arms: int, limit: int) -> tuple[int, int]:
+    """The arm that the fewest nodes cut off, and their number; -1 and `limit` if all take more.
+
+    Among equals it takes the lightest: a dead end before the line itself.
+    """
+    best, lightest = -1, 0
     for a in range(arms):
         _assign_roles(around, a, a, role)
-        size, _ = min_vertex_cut(local, role, per_two_arms // 2)
+        size, _ = min_vertex_cut(local, role, limit)
         around.work[0] += size * len(local.indices)
         weight = around.weight[a] + around.open_ended[a] * len(role)
-        if 2 * size < per_two_arms or (2 * size == per_two_arms and (single < 0 or weight < lightest)):
-            per_two_arms, single, lightest = 2 * size, a, weight
+        if size < limit or (size == limit and (best < 0 or weight < lightest)):
+            best, limit, lightest = a, size, weight
+    return best, limit
 
-    best, fewest, thinnest = np.empty(0, np.int32), NO_CUT, per_two_arms // 2
+
+@kernel
+def _cheapest_pair(local: Graph, around: Surroundings, role: Codes, arms: int, limit: int) -> Nodes:
+    """The smallest cut of two arms from two or more others, or no nodes if it is over `limit`.
+
+    Among equals it takes the one that leaves the fewest pieces.
+    """
+    best, fewest = np.empty(0, np.int32), NO_CUT
     for apart in range(1, arms if arms > 3 else 1):
         for a in range(arms - apart):
             _assign_roles(around, a, a + apart, role)
-            limit = per_two_arms - (fewest == 2)
-            size, _ = min_vertex_cut(local, role, limit)
+            worthwhile = limit - (fewest == 2)  # no cut of the same size could leave fewer
+            size, _ = min_vertex_cut(local, role, worthwhile)
             around.work[0] += size * len(local.indices)
-            if size <= limit:
+            if size <= worthwhile:
                 cut, pieces = _cut_off_the_line(local, around, role, size)
-                if size < per_two_arms or pieces < fewest:
-                    best, per_two_arms, fewest = cut, size, pieces
-    if fewest < NO_CUT:
-        return best, PAIRS, thinnest
-    if single < 0:
-        return best, 0, thinnest
-    _assign_roles(around, single, single, role)
-    return _cut_off_the_line(local, around, role, per_two_arms)[0], SINGLES, thinnest
+                if size < limit or pieces < fewest:
+                    best, limit, fewest = cut, size, pieces
+    return best
 
 
 @inner_kernel
