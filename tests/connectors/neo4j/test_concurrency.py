@@ -2,12 +2,13 @@
 
 import threading
 import time
+import uuid
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from graphline.algorithm.errors import TransientError
-from graphline.connectors.neo4j import Selection, database, lease
+from graphline.connectors.neo4j import Selection, clear, database, lease
 from graphline.connectors.neo4j.database import connect
 from tests.connectors.neo4j.support import (
     add_path,
@@ -20,6 +21,7 @@ from tests.connectors.neo4j.support import (
 )
 
 LAPSE = "MATCH (l:GraphlineLease) SET l.expiresAt = datetime() - duration('PT1S')"
+NODES = Selection(["Read"], key="id")
 
 
 @pytest.fixture
@@ -126,16 +128,57 @@ def test_a_client_that_hangs_in_a_transaction_loses_its_locks(neo4j, monkeypatch
     assert properties(neo4j, 1) == {"id": 1, "other": True}
 
 
+@pytest.fixture
+def overtaken(neo4j, background):
+    """Runs some work while another user changes node 2, and commits that once the work waits for the node."""
+
+    def run(change, work):
+        with neo4j.uncommitted(f"MATCH (n:Read {{id: 2}}) {change}") as other_user:
+            working = background(work)
+            neo4j.await_blocked()
+            other_user.commit()
+        return working.result()
+
+    return run
+
+
+def add_lone_nodes(neo4j):
+    """Deleting a node that has neighbours tends to deadlock with a batch, which then starts afresh."""
+    neo4j.cypher("UNWIND range(0, 3) AS id CREATE (:Read {id: id})")
+
+
 @on_each_release
-def test_a_node_deleted_under_a_batch_is_counted(neo4j, background):
+@pytest.mark.parametrize("change", ["DELETE n", "SET n.id = 99", "REMOVE n:Read"])
+def test_a_node_that_goes_under_a_batch_is_counted_and_gets_no_result(neo4j, overtaken, change):
+    add_lone_nodes(neo4j)
+    prefix = f"new_{uuid.uuid4().hex}"  # Neo4j skips some locks for a property that it has never seen
+    report = overtaken(change, lambda: write(neo4j, range(4), selection=NODES, prefix=prefix))
+    assert (report.written, report.missing, records(neo4j)[0]["nodes"]) == (3, 1, 3)
+    marked = neo4j.cypher(f"MATCH (n) WHERE n.{prefix}_run IS NOT NULL RETURN n.id AS id ORDER BY id")
+    assert [row["id"] for row in marked] == [0, 1, 3]
+
+
+@on_each_release
+def test_a_node_deleted_with_its_relationships_under_a_batch_is_counted(neo4j, overtaken):
     add_path(neo4j, range(4))
-    with neo4j.uncommitted("MATCH (n:Read {id: 2}) DETACH DELETE n") as deletion:
-        writing = background(write, neo4j, range(4))
-        neo4j.await_blocked()
-        deletion.commit()
-    report = writing.result()
+    report = overtaken("DETACH DELETE n", lambda: write(neo4j, range(4)))
     assert (report.written, report.missing, records(neo4j)[0]["nodes"]) == (3, 1, 3)
     assert order_in(neo4j) == [0, 1, 3]
+
+
+@on_each_release
+def test_a_node_deleted_under_a_clear_is_not_counted_as_cleared(neo4j, overtaken):
+    add_lone_nodes(neo4j)
+    write(neo4j, range(4), selection=NODES)
+    assert overtaken("DELETE n", lambda: clear(neo4j.connection)).nodes == 3
+
+
+@on_each_release
+def test_a_node_deleted_under_a_load_gets_no_relationship(neo4j, overtaken):
+    add_lone_nodes(neo4j)
+    report = overtaken("DELETE n", lambda: add_path(neo4j, range(4)))
+    assert report.warnings == ("Skipped 2 relationships whose node was deleted during the load.",)
+    assert neo4j.cypher("MATCH (a)-->(b) RETURN a.id, b.id") == [{"a.id": 0, "b.id": 1}]
 
 
 @pytest.mark.parametrize("change", ["SET n.id = 99", "REMOVE n:Read"])

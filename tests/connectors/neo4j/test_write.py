@@ -200,7 +200,7 @@ def test_no_batch_scans(neo4j, monkeypatch, indexed):
     write(neo4j, range(4))
     write(neo4j, range(3))
     monkeypatch.undo()
-    assert len(batches) == 4  # nodes, relationships, writing, clearing
+    assert len(batches) == 6  # nodes, relationships, and writing and clearing, each with its count
     for query, parameters in batches.items():
         plan = neo4j.driver.execute_query(f"EXPLAIN {query}", parameters).summary.plan
         assert not re.search("Scan|IndexSeek|Cartesian|Join", " ".join(operators(plan)))
