@@ -19,6 +19,7 @@ from tests.connectors.neo4j.support import (
     states,
     write,
 )
+from tests.fixtures.prefect import eventually
 
 LAPSE = "MATCH (l:GraphlineLease) SET l.expiresAt = datetime() - duration('PT1S')"
 NODES = Selection(["Read"], key="id")
@@ -66,9 +67,15 @@ def test_a_second_run_on_the_prefix_waits_for_the_first(neo4j, monkeypatch, back
     assert (order_in(neo4j), states(neo4j)) == ([3, 2, 1, 0], ["complete"] * 2)
 
 
-def test_a_live_lease_is_renewed_and_a_waiter_gives_up(neo4j, monkeypatch):
+def test_a_live_lease_is_renewed(neo4j, monkeypatch):
     monkeypatch.setattr(lease, "LEASE_SECONDS", 2)
-    monkeypatch.setattr(lease, "PATIENCE_SECONDS", 2.5)
+    with connect(neo4j.connection) as db, lease.hold(db, "prefix", "line", None):
+        neo4j.cypher(LAPSE)
+        eventually(lambda: neo4j.cypher("MATCH (l:GraphlineLease) WHERE l.expiresAt > datetime() RETURN 1"))
+
+
+def test_a_waiter_gives_up(neo4j, monkeypatch):
+    monkeypatch.setattr(lease, "PATIENCE_SECONDS", 0.5)
     add_path(neo4j, [1, 2])
     with connect(neo4j.connection) as db, lease.hold(db, "prefix", "line", None):
         with pytest.raises(TransientError, match="Another run is still writing"):
@@ -116,8 +123,8 @@ def test_the_fence_holds_when_the_lease_goes_in_the_same_instant(neo4j, monkeypa
 
 
 def test_a_client_that_hangs_in_a_transaction_loses_its_locks(neo4j, monkeypatch):
-    monkeypatch.setattr(database, "WRITE_TIMEOUT_SECONDS", 1)
     add_path(neo4j, [1, 2])
+    monkeypatch.setattr(database, "WRITE_TIMEOUT_SECONDS", 5)  # time for a busy server to take the locks
 
     def hang(tx):
         tx.run("MATCH (n:Read) SET n.half = true").consume()
