@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from graphline.algorithm.compile_ahead import compile_last_stages
-from tests.fixtures.prefect import eventually
+from tests.waiting import eventually
 
 ONE_KERNEL = """
 import numpy as np, psutil, sys

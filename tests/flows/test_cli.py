@@ -15,8 +15,9 @@ from graphline.flows.cli import run as run_command
 from graphline.flows.cli.app import execute
 from graphline.flows.cli.flags import SelectionFlags
 from graphline.flows.demo import SHORTCUTS
-from tests.fixtures.prefect import configured, eventually, graphline, latest_flow_run
+from tests.fixtures.prefect import configured, graphline, latest_flow_run
 from tests.flows.edges import clique, save, tangled_lines
+from tests.waiting import eventually
 
 
 @pytest.fixture

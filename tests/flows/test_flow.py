@@ -15,8 +15,9 @@ from graphline.algorithm.request import Answer
 from graphline.connectors import read_result
 from graphline.flows import FileSource, Options, artifacts, embed_graph
 from graphline.flows.progress import step
-from tests.fixtures.prefect import eventually, graphline, latest_flow_run, records_of
+from tests.fixtures.prefect import graphline, latest_flow_run, records_of
 from tests.flows.edges import answer, clique, save, tangled_lines
+from tests.waiting import eventually
 
 pytestmark = pytest.mark.usefixtures("prefect_api", "cache_folder")
 

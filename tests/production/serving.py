@@ -9,7 +9,8 @@ from pathlib import Path
 
 import psutil
 
-from tests.fixtures.prefect import GRAPHLINE, eventually
+from tests.fixtures.prefect import GRAPHLINE
+from tests.waiting import eventually
 
 PATIENCE = 300
 

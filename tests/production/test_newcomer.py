@@ -14,8 +14,9 @@ import pytest
 from playwright.sync_api import expect
 
 from graphline.flows import Neo4jCredentials
-from tests.fixtures.prefect import configured, eventually, records_of
+from tests.fixtures.prefect import configured, records_of
 from tests.production.serving import PATIENCE, ended_run, serving
+from tests.waiting import eventually
 
 WRONG_PASSWORD = "not-the-password-7c41"
 LENGTH = 60

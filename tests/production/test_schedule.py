@@ -6,8 +6,9 @@ from datetime import timedelta
 from prefect.schedules import Interval
 
 from graphline.flows.serve.deployments import register
-from tests.fixtures.prefect import eventually, records_of
+from tests.fixtures.prefect import records_of
 from tests.production.serving import PATIENCE, serving
+from tests.waiting import eventually
 
 NEVER_CACHED = {"check", "read", "write"}
 

@@ -7,7 +7,7 @@ import sys
 import psutil
 import pytest
 
-from tests.fixtures.prefect import eventually
+from tests.waiting import eventually
 
 STUCK = """
 import subprocess, sys, time

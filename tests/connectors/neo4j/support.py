@@ -19,6 +19,10 @@ def path(ids):
     return pa.table({"source": ids[:-1], "target": ids[1:]})
 
 
+def add_nodes(server, ids):
+    server.cypher("UNWIND $ids AS id CREATE (:Read {id: id})", ids=list(ids))
+
+
 def add_path(server, ids, label="Read", relationship="OVERLAPS", key="id"):
     return load(server.connection, path(ids), label=label, relationship=relationship, key=key)
 

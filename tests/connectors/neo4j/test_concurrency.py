@@ -11,6 +11,7 @@ from graphline.algorithm.errors import TransientError
 from graphline.connectors.neo4j import Selection, clear, database, lease
 from graphline.connectors.neo4j.database import connect
 from tests.connectors.neo4j.support import (
+    add_nodes,
     add_path,
     on_each_release,
     order_in,
@@ -19,7 +20,7 @@ from tests.connectors.neo4j.support import (
     states,
     write,
 )
-from tests.fixtures.prefect import eventually
+from tests.waiting import eventually
 
 LAPSE = "MATCH (l:GraphlineLease) SET l.expiresAt = datetime() - duration('PT1S')"
 NODES = Selection(["Read"], key="id")
@@ -137,7 +138,11 @@ def test_a_client_that_hangs_in_a_transaction_loses_its_locks(neo4j, monkeypatch
 
 @pytest.fixture
 def overtaken(neo4j, background):
-    """Runs some work while another user changes node 2, and commits that once the work waits for the node."""
+    """Runs some work while another user changes node 2, and commits that once the work waits for the node.
+
+    Deleting a node that has neighbours tends to deadlock with a batch, which then starts afresh. So only
+    lone nodes are sure to be changed under it.
+    """
 
     def run(change, work):
         with neo4j.uncommitted(f"MATCH (n:Read {{id: 2}}) {change}") as other_user:
@@ -149,15 +154,10 @@ def overtaken(neo4j, background):
     return run
 
 
-def add_lone_nodes(neo4j):
-    """Deleting a node that has neighbours tends to deadlock with a batch, which then starts afresh."""
-    neo4j.cypher("UNWIND range(0, 3) AS id CREATE (:Read {id: id})")
-
-
 @on_each_release
 @pytest.mark.parametrize("change", ["DELETE n", "SET n.id = 99", "REMOVE n:Read"])
 def test_a_node_that_goes_under_a_batch_is_counted_and_gets_no_result(neo4j, overtaken, change):
-    add_lone_nodes(neo4j)
+    add_nodes(neo4j, range(4))
     prefix = f"new_{uuid.uuid4().hex}"  # Neo4j skips some locks for a property that it has never seen
     report = overtaken(change, lambda: write(neo4j, range(4), selection=NODES, prefix=prefix))
     assert (report.written, report.missing, records(neo4j)[0]["nodes"]) == (3, 1, 3)
@@ -175,14 +175,14 @@ def test_a_node_deleted_with_its_relationships_under_a_batch_is_counted(neo4j, o
 
 @on_each_release
 def test_a_node_deleted_under_a_clear_is_not_counted_as_cleared(neo4j, overtaken):
-    add_lone_nodes(neo4j)
+    add_nodes(neo4j, range(4))
     write(neo4j, range(4), selection=NODES)
     assert overtaken("DELETE n", lambda: clear(neo4j.connection)).nodes == 3
 
 
 @on_each_release
 def test_a_node_deleted_under_a_load_gets_no_relationship(neo4j, overtaken):
-    add_lone_nodes(neo4j)
+    add_nodes(neo4j, range(4))
     report = overtaken("DELETE n", lambda: add_path(neo4j, range(4)))
     assert report.warnings == ("Skipped 2 relationships whose node was deleted during the load.",)
     assert neo4j.cypher("MATCH (a)-->(b) RETURN a.id, b.id") == [{"a.id": 0, "b.id": 1}]

@@ -4,7 +4,7 @@ import pytest
 from graphline.algorithm import InputError
 from graphline.algorithm.edge_table import warnings_of
 from graphline.connectors.neo4j import Selection, read_graph, scan, user_query
-from tests.connectors.neo4j.support import READS, add_path, on_each_release, snapshot, write
+from tests.connectors.neo4j.support import READS, add_nodes, add_path, on_each_release, snapshot, write
 
 EDGES = "MATCH (a:Read)-[:OVERLAPS]->(b:Read)"
 
@@ -17,7 +17,7 @@ def read(server, selection):
 
 
 def with_keys(server, values):
-    server.cypher("UNWIND $values AS value CREATE (:Read {id: value})", values=values)
+    add_nodes(server, values)
     server.cypher("MATCH (n:Read) WITH n LIMIT 1 CREATE (n)-[:OVERLAPS]->(n)")
 
 

@@ -8,6 +8,7 @@ from graphline.connectors.neo4j import Destination, Selection, clear, database, 
 from tests.connectors.neo4j.support import (
     READS,
     Crash,
+    add_nodes,
     add_path,
     crash,
     on_each_release,
@@ -156,7 +157,7 @@ def test_refusals_come_before_any_write(neo4j, setup, message):
     [([7, 8], ["7", "8", "007"]), (["7", "8", "007"], pa.array([7, 8], pa.uint8())), ([7.0, 8.0], [7, 8])],
 )
 def test_a_files_ids_find_keys_of_another_type(neo4j, stored, ids):
-    neo4j.cypher("UNWIND $stored AS id CREATE (:Read {id: id})", stored=stored)
+    add_nodes(neo4j, stored)
     write(neo4j, ids)
     assert order_in(neo4j) == stored[:2]
 
