@@ -1,7 +1,7 @@
 """Outlier embeddings of graphs into the line. Knows nothing of files, Neo4j or Prefect."""
 
 from .embedding import embed
-from .errors import GraphlineError, InputError
+from .errors import GraphlineError, InputError, TransientError
 from .result import Result
 
-__all__ = ["GraphlineError", "InputError", "Result", "embed"]
+__all__ = ["GraphlineError", "InputError", "Result", "TransientError", "embed"]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .graph import Graph
+from .graph.csr import Graph
+from .graph.traversal import breadth_first
 from .layout import Layout, Placement, measure
-from .traversal import breadth_first
 
 
 def turn_towards(graph: Graph, placement: Placement, *, start: int) -> Placement:

@@ -8,16 +8,16 @@ import numpy as np
 import pyarrow as pa
 
 from .direction import turn_towards
-from .graph import Graph, Longs, Nodes
-from .inputs import as_graph, find_node, json_ids
-from .labelled import LabelledGraph
+from .graph.csr import Graph, Longs, Nodes
+from .inputs.graphs import as_graph, find_node, json_ids
+from .inputs.labelled import LabelledGraph
 from .layout import Placement, Reason
 from .paper.method import solve_paper
 from .proof.obstructions import describe, lower_bound
 from .refined.method import solve_refined
 from .request import Answer, Method, Request
 from .result import Result
-from .stages import Runner
+from .runtime.stages import Runner
 
 FORMAT = 1
 METHODS: dict[Method, Callable[[Graph, Request, Runner], Answer]] = {

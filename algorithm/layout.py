@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .distance import Ruler, distance, new_ruler
-from .graph import Codes, Graph, Longs, Mask, Nodes
-from .jit import kernel
-from .traversal import components
+from .graph.csr import Codes, Graph, Longs, Mask, Nodes
+from .graph.distance import Ruler, distance, new_ruler
+from .graph.traversal import components
+from .runtime.jit import kernel
 
 
 class Reason(IntEnum):
@@ -22,7 +22,7 @@ class Reason(IntEnum):
     STRETCH = 5  # one of its edges would be too long
 
 
-EVICTED = (Reason.DENSE, Reason.STRETCH)  # removed for lack of room, not for the graph's shape
+LACK_OF_ROOM = (Reason.DENSE, Reason.STRETCH)  # removed for lack of room, not for the graph's shape
 
 
 def is_shapeless(nodes: int, outliers: int) -> bool:

@@ -8,8 +8,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .edge_table import counted
 from .errors import InputError
+from .inputs.edge_table import counted
 
 _ATTRIBUTES = ("outlier", "reason", "coordinate", "rank", "segment")
 

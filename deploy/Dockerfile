@@ -2,6 +2,7 @@
 FROM python:3.13-slim AS build
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./
+COPY package package
 COPY algorithm algorithm
 COPY connectors connectors
 COPY flows flows

@@ -14,15 +14,15 @@ from graphline.algorithm.embedding import solve
 
 from . import artifacts
 from .cache.store import Cache
-from .cached_illustration import cached_illustration
 from .credentials import Neo4jCredentials
-from .dask_runner import dask_runner
-from .discreet_flow import DiscreetFlow
 from .job import Job
 from .parameters import FileSource, Location, Neo4jSource, Neo4jTarget, Options
 from .report.wording import headline
-from .task_runner import TaskRunner
-from .tasks import as_task
+from .runners.cached_illustration import cached_illustration
+from .runners.dask_runner import dask_runner
+from .runners.task_runner import TaskRunner
+from .runners.tasks import as_task
+from .secrets.discreet_flow import DiscreetFlow
 
 
 @partial(DiscreetFlow, name="graphline")

@@ -11,12 +11,12 @@ import pyarrow as pa
 import xxhash
 
 from graphline.algorithm import InputError, Result
-from graphline.algorithm.graph import Graph
-from graphline.algorithm.inputs import as_graph
-from graphline.algorithm.labelled import LabelledGraph
+from graphline.algorithm.graph.csr import Graph
+from graphline.algorithm.inputs.graphs import as_graph
+from graphline.algorithm.inputs.labelled import LabelledGraph
 from graphline.algorithm.request import Request
 from graphline.connectors import read_edges, results, write_result
-from graphline.connectors.files import locations
+from graphline.connectors.files.places import locations
 
 from . import report
 from .parameters import FileSource, Neo4jSource, Neo4jTarget, Options

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from .uris import NO_SECRET_PATTERN, SECRET_IN_URI, holds_secret
+from .secrets.uris import NO_SECRET_PATTERN, SECRET_IN_URI, holds_secret
 
 
 def _without_secret(text: str) -> str:

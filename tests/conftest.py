@@ -6,7 +6,7 @@ import tempfile
 
 import pytest
 
-from graphline.flows.telemetry import TELEMETRY_OFF
+from graphline.flows.server.telemetry import TELEMETRY_OFF
 
 # Prefect reads its settings when it is first imported, which is before any fixture runs.
 PREFECT_HOME = tempfile.mkdtemp(prefix="graphline-tests-")
@@ -28,8 +28,11 @@ def cache_folder(tmp_path, monkeypatch):
 def pytest_collection_modifyitems(items):
     """Servers are slow to start, so the tests of one folder that share them stay in one worker, in order."""
     for item in items:
-        if item.path.parent.name in ("neo4j", "flows", "production"):
-            item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
+        folders = item.path.relative_to(item.config.rootpath).parts
+        for group in (
+            {"neo4j", "flows", "production"}.intersection(folders) if "report" not in folders else ()
+        ):
+            item.add_marker(pytest.mark.xdist_group(group))
 
 
 def pytest_unconfigure():

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import Codes, Graph, Mask
+from ..graph.csr import Codes, Graph, Mask
+from ..graph.voronoi import Cells, voronoi_cells
 from ..layout import Reason
-from ..voronoi import Cells, voronoi_cells
-from .sparsify import Sparsified
+from .sparsity.sparsify import Sparsified
 
 
 class Removal(NamedTuple):

@@ -9,10 +9,10 @@ import heapq
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from ..graph import Graph, Nodes
-from ..jit import kernel
+from ..graph.csr import Graph, Nodes
+from ..graph.traversal import components
 from ..layout import Reason
-from ..traversal import components
+from ..runtime.jit import kernel
 from .cells import Removal
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..graph import Graph, from_edges, nodes_where
+from ..graph.csr import Graph, from_edges, nodes_where
+from ..graph.voronoi import Cells
 from ..layout import Reason
-from ..voronoi import Cells
 from .cells import Removal
 
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import Graph, Nodes, from_edges, induced, nodes_where
-from ..jit import kernel
+from ..graph.csr import Graph, Nodes, from_edges, induced, nodes_where
+from ..graph.traversal import Search, breadth_first, components
+from ..graph.voronoi import Cells
 from ..layout import Layout, Reason
-from ..traversal import Search, breadth_first, components
-from ..voronoi import Cells
+from ..runtime.jit import kernel
 from .cells import Removal
-from .preorder import preorder
+from .sparsity.preorder import preorder
 
 
 class Walk(NamedTuple):

@@ -5,18 +5,18 @@ No stage reads the budget of outliers, so changing it recomputes nothing.
 
 from typing import NamedTuple
 
-from ..graph import Graph
+from ..graph.csr import Graph
+from ..graph.voronoi import minor
 from ..layout import Placement, Reason, measure
 from ..proof.obstructions import Obstructions, combine, lower_bound
 from ..request import Answer, Request
-from ..stages import Runner
-from ..voronoi import minor
-from .balls import pack_dense_balls
+from ..runtime.stages import Runner
 from .cells import partition_into_cells
 from .cycles import break_cycles
 from .forest import hang_cells
 from .line import arrange_cells, embed_forest
-from .sparsify import Sparsified, sparsify
+from .sparsity.balls import pack_dense_balls
+from .sparsity.sparsify import Sparsified, sparsify
 from .triples import pack_triples
 from .tripods import break_tripods
 

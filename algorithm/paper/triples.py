@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import Graph, Longs, Nodes, induced, nodes_where
-from ..jit import inner_kernel, kernel
+from ..graph.csr import Graph, Longs, Nodes, induced, nodes_where
+from ..graph.traversal import components
+from ..graph.voronoi import Cells
 from ..proof.obstructions import TRIPLE, Obstructions, collect
-from ..traversal import components
-from ..voronoi import Cells
+from ..runtime.jit import inner_kernel, kernel
 
 
 class Shapes(NamedTuple):

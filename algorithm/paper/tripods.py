@@ -7,10 +7,10 @@ disjoint, so no smaller set hits them all.
 
 import numpy as np
 
-from ..graph import Graph, Mask, induced, nodes_where
-from ..jit import kernel
+from ..graph.csr import Graph, Mask, induced, nodes_where
+from ..graph.traversal import Search, breadth_first, components
 from ..layout import Reason
-from ..traversal import Search, breadth_first, components
+from ..runtime.jit import kernel
 from .cells import Removal
 
 

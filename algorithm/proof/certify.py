@@ -6,11 +6,11 @@ the search first looks round each outlier among kept nodes alone, and only then 
 
 import numpy as np
 
-from ..distance import new_ruler
-from ..graph import Codes, Graph, Mask, Nodes, nodes_where
+from ..graph.csr import Codes, Graph, Mask, Nodes, nodes_where
+from ..graph.distance import new_ruler
 from ..layout import Cuts, Reason, is_shapeless
 from .dense import pack_balls, pack_cliques
-from .exhaustive import LARGEST_DISTORTION, pack_small_sets
+from .exhaustive import SMALL_SET_DISTORTION, pack_small_sets
 from .obstructions import Obstructions, collect, combine, lower_bound
 from .packing import FOUND, WORK, Packing, new_packing
 from .triples import pack_triples
@@ -94,7 +94,7 @@ def _pack(
 
     def small_sets() -> None:
         pack_cliques(graph, packing, seeds, distortion, budget(5))
-        if distortion <= LARGEST_DISTORTION:
+        if distortion <= SMALL_SET_DISTORTION:
             pack_small_sets(
                 graph, packing, seeds, distortion, new_ruler(np.ones(graph.size, np.bool_)), budget(5)
             )

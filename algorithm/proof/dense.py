@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..graph import Graph, Nodes
-from ..jit import kernel
+from ..graph.csr import Graph, Nodes
+from ..runtime.jit import kernel
 from .obstructions import CLIQUE, DENSE
 from .packing import FILLED, WORK, Packing, accept
 
-HOPELESS = 2  # past a few hops, give up on a ball this many times emptier than it needs to be
+TOO_EMPTY = 2  # past a few hops, give up on a ball this many times emptier than it needs to be
 
 
 @kernel
@@ -35,7 +35,7 @@ def pack_balls(
                         tail += 1
             if tail == full:
                 accept(packing, DENSE, tail - first, 0, 0)
-            if tail in (full, stop) or (hops > 3 and HOPELESS * (tail - first) < full - first):
+            if tail in (full, stop) or (hops > 3 and TOO_EMPTY * (tail - first) < full - first):
                 break
 
 

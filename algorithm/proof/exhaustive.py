@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ..distance import WORK as RULER_WORK
-from ..distance import Ruler, distance
-from ..graph import Graph, Nodes
-from ..jit import kernel
-from ..tiny import TINY, find_order
+from ..graph.csr import Graph, Nodes
+from ..graph.distance import WORK as RULER_WORK
+from ..graph.distance import Ruler, distance
+from ..graph.tiny import TINY, find_order
+from ..runtime.jit import kernel
 from .obstructions import EXHAUSTIVE
 from .packing import FILLED, WORK, Packing, accept
 
-LARGEST_DISTORTION = 6  # above this, ten nodes nearly always fit, and checking that they do not is slow
+SMALL_SET_DISTORTION = 6  # above this, ten nodes nearly always fit, and checking that they do not is slow
 ORDER_WORK = 300
 
 

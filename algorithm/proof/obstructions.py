@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..graph import Codes, Floats, Longs, Mask, Nodes
+from ..graph.csr import Codes, Floats, Longs, Mask, Nodes
 
 DENSE, TRIPLE, EXHAUSTIVE, CLIQUE = 0, 1, 2, 3
 KIND_NAMES = ("dense", "triple", "exhaustive", "dense")

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import Codes, Longs, Mask, Nodes
-from ..jit import inner_kernel
+from ..graph.csr import Codes, Longs, Mask, Nodes
+from ..runtime.jit import inner_kernel
 from .obstructions import Obstructions
 
 FOUND, FILLED, WORK = 0, 1, 2  # in `tally`

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import Graph, Mask, Nodes, induced_with
-from ..jit import inner_kernel, kernel
-from ..traversal import breadth_first
+from ..graph.csr import Graph, Mask, Nodes, induced_with
+from ..graph.traversal import breadth_first
+from ..runtime.jit import inner_kernel, kernel
 from .obstructions import TRIPLE
 from .packing import FILLED, WORK, Packing, accept
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from ..graph import Mask
+from ..graph.csr import Mask
 from .obstructions import Obstructions, memberships, select
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..graph import Codes, Graph, Longs, Nodes, induced, nodes_where
+from ..graph.csr import Codes, Graph, Longs, Nodes, induced, nodes_where
 from ..layout import Cuts, Layout, Placement, Reason, edge_spans, is_shapeless, measure
-from .guide import end_to_end, smooth_order
-from .readmit import readmit
-from .stitch import stitch
-from .sweep import sweep
+from .joins.readmit import readmit
+from .joins.stitch import stitch
+from .order.guide import end_to_end, smooth_order
+from .order.sweep import sweep
 
 SWEEPS, STITCHES = 3, 2
 

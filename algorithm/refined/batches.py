@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import Graph, Nodes, induced_with
+from ..graph.csr import Graph, Nodes, induced_with
+from ..graph.tiny import TINY
+from ..graph.traversal import components
 from ..layout import Layout, Placement, Reason, measure
-from ..tiny import TINY
-from ..traversal import components
 
 BATCH_ARCS = 500_000
 

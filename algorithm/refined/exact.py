@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..graph import Codes, Graph, Longs, Nodes, induced
-from ..jit import inner_kernel, kernel
+from ..graph.csr import Codes, Graph, Longs, Nodes, induced
+from ..graph.tiny import TINY, bit_count, fill_distances, find_order, first_piece
+from ..graph.traversal import components
 from ..layout import Layout, Placement, Reason, measure
-from ..tiny import TINY, bit_count, fill_distances, find_order, first_piece
-from ..traversal import components
-from .stitch import stitch
+from ..runtime.jit import inner_kernel, kernel
+from .joins.stitch import stitch
 
 UNKNOWN, FITS, TOO_WIDE = 0, 1, 2
 

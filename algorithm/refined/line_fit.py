@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import Graph
+from ..graph.csr import Graph
+from ..graph.traversal import components
 from ..layout import Placement
-from ..traversal import components
-from .guide import lean_along
+from .order.guide import lean_along
 
 POOR_FIT = 0.6
 LONG_SEGMENT = 10  # in multiples of the distortion

@@ -4,25 +4,25 @@ from functools import partial
 
 import numpy as np
 
-from ..graph import Graph
+from ..graph.csr import Graph
+from ..graph.tiny import TINY
 from ..layout import Cuts, Placement, Reason
 from ..proof.certify import certify
 from ..proof.obstructions import Obstructions, collect, combine, lower_bound
 from ..request import Answer, Request
-from ..stages import Runner
-from ..tiny import TINY
+from ..runtime.stages import Runner
 from .arrange import lay_out
 from .batches import Batch, join, parts_of, split
 from .exact import solve_exactly
+from .faults.shortcuts import find_shortcuts
+from .faults.untangle import untangle
 from .line_fit import POOR_FIT, line_fit
+from .order.tighten import keep_all
 from .refine import refine
-from .shortcuts import find_shortcuts
-from .tighten import keep_all
 from .tradeoff import Curve, choose_distortion, least_distortion
-from .untangle import untangle
 
 QUICK_TRIALS, ALL_TRIALS = 2, 10
-HOPELESS = (
+CLIFF_EVICTIONS = (
     10_000  # evictions that put a point so high up the cliff that its exact height is not worth finding
 )
 ANY_TINY_GRAPH = 2 * TINY  # a tour of a spanning tree is shorter than this
@@ -91,7 +91,10 @@ class Solver:
                 return run(solve_exactly, graph, distortion=c)
             cuts = run(untangle, graph, shortcuts, distortion=c)
             placement = run(lay_out, graph, cuts, distortion=c, seed=self.seed)
-            if trials == QUICK_TRIALS and np.count_nonzero(placement.reason == Reason.STRETCH) > HOPELESS:
+            if (
+                trials == QUICK_TRIALS
+                and np.count_nonzero(placement.reason == Reason.STRETCH) > CLIFF_EVICTIONS
+            ):
                 return placement
             return run(refine, graph, placement, distortion=c, trials=trials, seed=self.seed)
 

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ..graph import Codes, Graph, Longs, Nodes, nodes_where
-from ..layout import EVICTED, Layout, Placement, Reason, is_shapeless, measure
-from ..traversal import components
-from .anchors import anchors, explained
+from ..graph.csr import Codes, Graph, Longs, Nodes, nodes_where
+from ..graph.traversal import components
+from ..layout import LACK_OF_ROOM, Layout, Placement, Reason, is_shapeless, measure
 from .arrange import fit_along, settle
-from .bottlenecks import cut_bottlenecks
-from .crowding import peel_crowded
-from .guide import end_to_end, smooth_order
-from .tighten import tight_order
-from .untangle import cut_tangles
+from .faults.bottlenecks import cut_bottlenecks
+from .faults.crowding import peel_crowded
+from .faults.untangle import cut_tangles
+from .joins.anchors import anchors, explained
+from .order.guide import end_to_end, smooth_order
+from .order.tighten import tight_order
 
 TRIAL_ARCS = 2_000_000  # the trials of one graph together lay out about this many arcs
 OUTLIER_ARCS = 30  # the work that an outlier makes, in arcs
@@ -50,7 +50,7 @@ def _other_cuts(graph: Graph, placement: Placement, distortion: int, trial: int,
     """The cuts from which a trial starts."""
     reason = placement.reason.copy()
     near = _spans(graph, placement) <= 3 * distortion
-    evicted = np.isin(reason, EVICTED)
+    evicted = np.isin(reason, LACK_OF_ROOM)
     if trial in (2, 3):
         reason[near | _might_fold(placement, distortion)] = Reason.KEPT
     elif trial in (4, 5):

@@ -6,17 +6,17 @@ from typing import Any
 
 import pyarrow as pa
 
-from graphline.algorithm.edge_table import check_size, clean, with_warnings
 from graphline.algorithm.errors import InputError
-from graphline.algorithm.node_ids import unify
+from graphline.algorithm.inputs.edge_table import check_size, clean, with_warnings
+from graphline.algorithm.inputs.node_ids import unify
 
-from .dialect import TextOptions
-from .filter_syntax import parse_filter
-from .locations import DataFile, explaining, locate, redacted
-from .parquet import is_parquet, read_parquet
+from .filters.syntax import parse_filter
+from .formats.delimited import read_text
+from .formats.parquet import is_parquet, read_parquet
+from .places.locations import DataFile, explaining, locate, redacted
 from .selection import Part, Selection
-from .text import read_text
-from .text_ids import typed
+from .text.dialect import TextOptions
+from .text.ids import typed
 
 _FILES_AT_ONCE = 8
 

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphline.algorithm.columns import end_columns, usual_pairs, weight_warnings
+from graphline.algorithm.inputs.columns import end_columns, usual_pairs, weight_warnings
 
-from .filter_syntax import Condition
-from .row_filter import RowFilter
+from .filters.expression import RowFilter
+from .filters.syntax import Condition
+
+_END_OPTIONS = "--source-column and --target-column (in Python, read_edges's source and target)"
 
 
 class Part(NamedTuple):
@@ -45,7 +47,7 @@ class Selection:
         )
         # A table may be partitioned by one of its ends, but a folder's name never outranks a column's.
         widen = self.source or self.target or (usual_pairs(schema.names) and not usual_pairs(stored.names))
-        ends = end_columns(schema.names if widen else stored.names, self.source, self.target)
+        ends = end_columns(schema.names if widen else stored.names, self.source, self.target, _END_OPTIONS)
         row_filter = RowFilter(schema)
         keep = None if self.where is None else row_filter.expression(self.where)
         unused = [name for i, name in enumerate(stored.names) if i not in ends]

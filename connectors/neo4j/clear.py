@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from graphline.algorithm.edge_table import counted
+from graphline.algorithm.inputs.edge_table import counted
 
-from . import indexes, runs
-from .database import Database, connect
-from .lease import Progress, hold, sweep
-from .marks import marked_nodes, unmark
-from .names import MARK, check_name
+from .access.database import Database, connect
+from .access.names import MARK, check_name
 from .settings import Connection, Selection
+from .store import indexes, runs
+from .store.lease import Progress, hold, sweep
+from .store.marks import marked_nodes, unmark
 
 
 @dataclass(frozen=True)

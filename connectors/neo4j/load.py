@@ -7,16 +7,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from neo4j import ManagedTransaction
 
-from graphline.algorithm.edge_table import clean, counted, warnings_of
 from graphline.algorithm.errors import InputError
-from graphline.algorithm.node_ids import storage
+from graphline.algorithm.inputs.edge_table import clean, counted, warnings_of
+from graphline.algorithm.inputs.node_ids import storage
 
-from . import keys
-from .database import connect, run
-from .lease import Lease, Progress, hold
-from .names import quoted
-from .scan import scan
+from .access import keys
+from .access.database import connect, run
+from .access.names import quoted
+from .access.scan import scan
 from .settings import Connection, Selection
+from .store.lease import Lease, Progress, hold
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphline.algorithm.edge_table import with_warnings
 from graphline.algorithm.errors import InputError
+from graphline.algorithm.inputs.edge_table import with_warnings
 
-from . import keys
-from .database import Database, connect
-from .names import any_of
-from .scan import scan
+from .access import keys
+from .access.database import Database, connect
+from .access.names import any_of
+from .access.scan import scan
 from .settings import Connection, Selection
 from .user_query import read_query
 

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from graphline.algorithm.errors import InputError
 
-from .names import FIELDS, LEASE_LABEL, MARK, RUN_LABEL, any_of, check_name, fingerprint, quoted
+from .access.names import FIELDS, LEASE_LABEL, MARK, RUN_LABEL, any_of, check_name, fingerprint, quoted
 
 SCHEMES = ("neo4j", "neo4j+s", "neo4j+ssc", "bolt", "bolt+s", "bolt+ssc")
 

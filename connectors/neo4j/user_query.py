@@ -9,13 +9,13 @@ from neo4j import ManagedTransaction, Result
 from neo4j.exceptions import ClientError
 from neo4j.graph import Node
 
-from graphline.algorithm.columns import weight_warnings
-from graphline.algorithm.edge_table import counted, with_warnings
 from graphline.algorithm.errors import InputError
+from graphline.algorithm.inputs.columns import weight_warnings
+from graphline.algorithm.inputs.edge_table import counted, with_warnings
 
-from . import keys
-from .database import Database
-from .errors import is_worth_repeating
+from .access import keys
+from .access.database import Database
+from .access.errors import is_worth_repeating
 from .settings import Selection
 
 CHUNK = 50_000

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import pyarrow as pa
 
 from graphline.algorithm import Result
-from graphline.algorithm.edge_table import counted
+from graphline.algorithm.inputs.edge_table import counted
 
-from . import indexes, runs
-from .database import Database, connect
-from .lease import Lease, Progress, hold
-from .marks import element_table, mark, unmark
-from .plan import Plan, make_plan, run_id
+from .access.database import Database, connect
 from .settings import Connection, Destination
+from .store import indexes, runs
+from .store.lease import Lease, Progress, hold
+from .store.marks import element_table, mark, unmark
+from .store.plan import Plan, make_plan, run_id
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from pyarrow import fs
 
 from graphline.algorithm.errors import InputError
 
+from ..secrets.uris import redact
 from ..sizes import size_setting
-from ..uris import redact
 from .entry import read_entry, write_entry
 
 DEFAULT_LIMIT = 10 * 10**9

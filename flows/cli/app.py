@@ -8,8 +8,8 @@ from typing import NoReturn
 from cyclopts import App, CycloptsError, Parameter
 from pydantic import ValidationError
 
+from ..secrets.uris import SECRET_IN_URI, holds_secret
 from ..serve import serve
-from ..uris import SECRET_IN_URI, holds_secret
 from .commands import clear, load, verify
 from .exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from .flags import refuse_blanks

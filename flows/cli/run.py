@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal
 from cyclopts import Group, Parameter
 
 from ..parameters import FileSource, Neo4jSource, Neo4jTarget, Options
-from ..telemetry import TELEMETRY_OFF
-from ..uris import is_neo4j
+from ..secrets.uris import is_neo4j
+from ..server.telemetry import TELEMETRY_OFF
 from .exit_codes import NO_EMBEDDING, SUCCEEDED
 from .flags import NEO4J, NO_FILE_FLAGS, NO_SELECTION, FileFlags, SelectionFlags, refuse, refuse_given
 from .terminal import say, show_outcome, watching
@@ -78,7 +78,7 @@ def run(
         )
         job = Job.checked(origin, options, out, target)
         if direct:
-            from ..direct import run_directly
+            from ..runners.direct import run_directly
 
             outcome = run_directly(job)
         else:
@@ -146,7 +146,7 @@ def _places(
 def _run_flow(block: str | None, *, fall_back: bool = False, **parameters: Any) -> dict[str, Any]:
     for name, value in TELEMETRY_OFF.items():
         os.environ.setdefault(name, value)  # Prefect reads them as it is imported
-    from ..session import prefect_session
+    from ..server.session import prefect_session
 
     with prefect_session(fall_back=fall_back):
         from ..credentials import reference_to

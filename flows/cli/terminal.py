@@ -16,7 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..progress import Progress, Step, tracking
-from ..uris import redact
+from ..secrets.uris import redact
 
 # Users' text passes through here, so nothing in it is markup.
 _out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)

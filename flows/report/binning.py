@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from graphline.algorithm.graph import Floats, Graph, Longs, Mask, Nodes, nodes_where
-from graphline.algorithm.traversal import breadth_first
+from graphline.algorithm.graph.csr import Floats, Graph, Longs, Mask, Nodes, nodes_where
+from graphline.algorithm.graph.traversal import breadth_first
 
 PLACE_BINS = 200
 LENGTH_BINS = 60

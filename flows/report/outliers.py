@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from graphline.algorithm import Result
-from graphline.algorithm.graph import Graph, Longs, Nodes
+from graphline.algorithm.graph.csr import Graph, Longs, Nodes
 
 from .wording import counted
 

@@ -6,7 +6,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from graphline.algorithm.graph import Floats
+from graphline.algorithm.graph.csr import Floats
 
 from .binning import Lengths, widest_span
 from .scene import CloseUp, Line

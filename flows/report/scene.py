@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphline.algorithm import Result
-from graphline.algorithm.graph import Floats, Graph, Nodes
+from graphline.algorithm.graph.csr import Floats, Graph, Nodes
 
 from .binning import (
     Edges,

@@ -15,7 +15,7 @@ from graphline.algorithm.errors import InputError
 from ..flow import embed_graph
 from ..job import Job
 from ..parameters import FileSource, Neo4jSource
-from ..uris import SECRET_IN_URI, holds_secret, redact
+from ..secrets.uris import SECRET_IN_URI, holds_secret, redact
 
 
 def read_parameters(file: Path) -> dict[str, Any]:

@@ -20,8 +20,8 @@ from prefect.runner import Runner
 
 from graphline.algorithm.errors import GraphlineError
 
-from ..session import server_fault
-from ..uris import redact
+from ..secrets.uris import redact
+from ..server.session import server_fault
 from .deployments import POLL_SECONDS
 
 _STARTED = FlowRunFilter.model_validate({"state": {"type": {"not_any_": ["SCHEDULED", "PENDING"]}}})

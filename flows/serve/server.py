@@ -9,9 +9,9 @@ from prefect.settings import get_current_settings, temporary_settings
 
 from graphline.algorithm.errors import GraphlineError, InputError
 
-from ..local_server import HOST, local_server
-from ..session import server_fault
-from ..uris import redact
+from ..secrets.uris import redact
+from ..server.local import HOST, local_server
+from ..server.session import server_fault
 
 USUAL_PORT = 4200
 

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from graphline.algorithm import embed
-from graphline.algorithm.graph import from_edges
+from graphline.algorithm.graph.csr import from_edges
 from graphline.connectors.verify import verify
 
 

@@ -12,9 +12,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from graphline.algorithm.inputs import as_graph
+from graphline.algorithm.inputs.graphs import as_graph
 from graphline.connectors import read_edges, read_result, write_result
-from graphline.flows.telemetry import TELEMETRY_OFF
+from graphline.flows.server.telemetry import TELEMETRY_OFF
 from tests.benchmarks.timed import save_shuffled
 from tests.graphs import planted
 
@@ -62,7 +62,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         os.environ.update(TELEMETRY_OFF, GRAPHLINE_CACHE=f"{scratch}/cache")
         os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "WARNING"
-        from graphline.flows.session import prefect_session
+        from graphline.flows.server.session import prefect_session
 
         with prefect_session():
             measure(Path(scratch), given.nodes, given.distortion or None, given.repeats)

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from graphline.connectors.neo4j import clear
-from graphline.connectors.neo4j.lease import BATCH
+from graphline.connectors.neo4j.store.lease import BATCH
 from graphline.flows import embed_graph
 from tests.connectors.neo4j.support import add_path, order_in, snapshot, states
 from tests.fixtures.prefect import GRAPHLINE

@@ -6,7 +6,7 @@ from pydantic import ValidationError
 import graphline.flows
 from graphline.flows import FileSource, Neo4jSource, Neo4jTarget, Options
 from graphline.flows.job import folder_name
-from graphline.flows.uris import NO_SECRET_PATTERN, redact
+from graphline.flows.secrets.uris import NO_SECRET_PATTERN, redact
 
 
 @pytest.mark.parametrize("model", [FileSource, Neo4jSource, Neo4jTarget, Options])

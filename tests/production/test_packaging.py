@@ -14,10 +14,10 @@ from prefect.flows import load_flow_from_entrypoint
 
 from graphline.flows import embed_graph
 from graphline.flows.serve.parameter_file import read_parameters
-from graphline.flows.telemetry import TELEMETRY_OFF
+from graphline.flows.server.telemetry import TELEMETRY_OFF
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = ("algorithm", "connectors", "flows")
+PACKAGES = ("package", "algorithm", "connectors", "flows")
 
 
 def python(*arguments, **options):
@@ -49,7 +49,9 @@ def test_the_wheel_holds_every_file_of_the_packages_and_no_other(source, wheel):
     files = [file for package in PACKAGES for file in (source / package).rglob("*") if file.is_file()]
     with zipfile.ZipFile(wheel) as archive:
         packed = {name for name in archive.namelist() if ".dist-info/" not in name}
-    assert packed == {f"graphline/{file.relative_to(source).as_posix()}" for file in files}
+    assert packed == {
+        f"graphline/{file.relative_to(source).as_posix().removeprefix('package/')}" for file in files
+    }
 
 
 def test_the_wheel_runs_outside_the_checkout(wheel, tmp_path):

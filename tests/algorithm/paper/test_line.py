@@ -4,11 +4,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from graphline.algorithm.graph.voronoi import minor, voronoi_cells
 from graphline.algorithm.layout import Layout, Reason, measure
 from graphline.algorithm.paper.cycles import break_cycles
 from graphline.algorithm.paper.forest import hang_cells
 from graphline.algorithm.paper.line import arrange_cells, embed_forest
-from graphline.algorithm.voronoi import minor, voronoi_cells
 from tests.algorithm.reference import as_networkx, csr, is_acyclic, shuffled, tangles, without
 
 

@@ -9,7 +9,7 @@ from graphline.algorithm import embed
 from graphline.algorithm.paper.method import solve_paper
 from graphline.algorithm.proof.obstructions import lower_bound
 from graphline.algorithm.request import LARGEST_DISTORTION, Request
-from graphline.algorithm.stages import Runner
+from graphline.algorithm.runtime.stages import Runner
 from tests.algorithm.reference import (
     LEAST_DISTORTIONS,
     band,

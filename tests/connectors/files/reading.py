@@ -1,6 +1,6 @@
 """What the tests of the readers share."""
 
-from graphline.algorithm.edge_table import warnings_of
+from graphline.algorithm.inputs.edge_table import warnings_of
 from graphline.connectors import read_edges
 
 

@@ -13,7 +13,7 @@ import pytest
 from moto.server import ThreadedMotoServer
 
 from graphline.algorithm.errors import InputError, TransientError
-from graphline.connectors.files.locations import redacted
+from graphline.connectors.files.places.locations import redacted
 from tests.connectors.files.reading import read
 
 SECRET = "dummy-secret"

@@ -7,7 +7,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from graphline.algorithm import InputError, edge_table, embed
+from graphline.algorithm import InputError, embed
+from graphline.algorithm.inputs import edge_table
 from graphline.connectors import read_edges, read_result, write_result
 from tests.connectors.files.reading import read
 

@@ -15,7 +15,7 @@ from scipy.io import mmwrite
 
 from graphline.algorithm import InputError, embed
 from graphline.connectors import read_edges
-from graphline.connectors.files import decoding
+from graphline.connectors.files.text import decoding
 from tests.connectors.files.reading import read
 
 NUMBERS = [(1, 2), (2, 3), (3, 40)]

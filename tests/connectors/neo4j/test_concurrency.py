@@ -8,8 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from graphline.algorithm.errors import TransientError
-from graphline.connectors.neo4j import Selection, clear, database, lease
-from graphline.connectors.neo4j.database import connect
+from graphline.connectors.neo4j import Selection, clear
+from graphline.connectors.neo4j.access import database
+from graphline.connectors.neo4j.access.database import connect
+from graphline.connectors.neo4j.store import lease
 from tests.connectors.neo4j.support import (
     add_nodes,
     add_path,

@@ -5,7 +5,8 @@ import pyarrow as pa
 import pytest
 
 from graphline.algorithm import InputError
-from graphline.connectors.neo4j import Selection, clear, lease, load
+from graphline.connectors.neo4j import Selection, clear, load
+from graphline.connectors.neo4j.store import lease
 from tests.connectors.neo4j.support import (
     READS,
     Crash,

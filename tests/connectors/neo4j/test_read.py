@@ -2,8 +2,9 @@ import pyarrow as pa
 import pytest
 
 from graphline.algorithm import InputError
-from graphline.algorithm.edge_table import warnings_of
-from graphline.connectors.neo4j import Selection, read_graph, scan, user_query
+from graphline.algorithm.inputs.edge_table import warnings_of
+from graphline.connectors.neo4j import Selection, read_graph, user_query
+from graphline.connectors.neo4j.access import scan
 from tests.connectors.neo4j.support import READS, add_nodes, add_path, on_each_release, snapshot, write
 
 EDGES = "MATCH (a:Read)-[:OVERLAPS]->(b:Read)"

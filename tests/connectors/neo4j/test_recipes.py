@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from graphline.connectors.neo4j import Destination, lease, write_back
+from graphline.connectors.neo4j import Destination, write_back
+from graphline.connectors.neo4j.store import lease
 from tests.connectors.neo4j.support import READS, Crash, add_path, crash, on_each_release, result_of, write
 
 PAGE = (Path(__file__).parents[3] / "docs" / "cypher.md").read_text(encoding="utf-8")

@@ -4,7 +4,9 @@ import pyarrow as pa
 import pytest
 
 from graphline.algorithm import InputError
-from graphline.connectors.neo4j import Destination, Selection, clear, database, lease, read_graph, write_back
+from graphline.connectors.neo4j import Destination, Selection, clear, read_graph, write_back
+from graphline.connectors.neo4j.access import database
+from graphline.connectors.neo4j.store import lease
 from tests.connectors.neo4j.support import (
     READS,
     Crash,

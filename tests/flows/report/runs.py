@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 
 from graphline.algorithm import embedding
-from graphline.algorithm.inputs import as_graph
+from graphline.algorithm.inputs.graphs import as_graph
 from graphline.algorithm.layout import Layout, Reason, measure
 from graphline.algorithm.proof.obstructions import DENSE, collect
 from graphline.algorithm.request import Answer, Request
-from graphline.algorithm.stages import Runner
+from graphline.algorithm.runtime.stages import Runner
 
 HOSTILE = [
     "<script>alert(1)</script>",

@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
 from graphline.algorithm import embed
-from graphline.algorithm.inputs import as_graph
+from graphline.algorithm.inputs.graphs import as_graph
 from graphline.flows.report import outlier_rows, picture_png, report_html, summary_markdown
 from graphline.flows.report.panels import REMOVED
 from graphline.flows.report.scene import scene_of

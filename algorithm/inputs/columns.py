@@ -1,0 +1,122 @@
+"""Which two columns of a table hold the ends of its edges."""
+
+import re
+from collections.abc import Sequence
+
+from ..errors import InputError
+
+# A name may declare its column's role after a colon, with a namespace in brackets: "isbn:start_id(Book)".
+_ROLE = re.compile(r".*(:[^:(]*)(?:\(.*\))?")
+_CERTAIN = ((":start_id", ":end_id"), ("source", "target"))
+# Words that tell the two ends apart. If a table has several pairs, the first group outranks the second.
+_END_WORDS = (
+    [("source", "target"), ("src", "dst"), ("src", "dest"), ("src", "tgt"), ("src", "trg")],
+    [
+        *[("source", "destination"), ("source", "dest"), ("origin", "destination"), ("origin", "dest")],
+        *[("from", "to"), ("start", "end"), ("head", "tail"), ("parent", "child"), ("subject", "object")],
+        *[("u", "v"), ("node1", "node2"), ("nodea", "nodeb"), ("vertex1", "vertex2"), ("id1", "id2")],
+    ],
+)
+_FILLER = r"(?:graphar|node|vertex|id|index|idx|key|name)*"
+_ROW_LABEL = re.compile(r"|__index_level_\d+__|Unnamed: \d+")
+_WEIGHT = re.compile(r"(edge)?(weights?|cost|distance)")
+
+
+def end_columns(
+    names: Sequence[str],
+    source: str | None = None,
+    target: str | None = None,
+    options: str = "source= and target=",
+) -> tuple[int, int]:
+    """The places of the source and the target: as given, by their usual names, or as the only two.
+
+    `options` is how the caller's user names the two, for the advice in an error.
+    """
+    if source is not None or target is not None:
+        return _as_given(names, source, target, options)
+    pairs = usual_pairs(names)
+    if len(pairs) == 1:
+        return pairs[0]
+    real = _without_row_labels(names)
+    if not pairs and len(real) == 2 and not weight_warnings(names):
+        return real[0], real[1]
+    cause = "More than one pair of columns could be" if pairs else "No two columns are named like"
+    raise InputError(
+        f"{cause} the ends of an edge. The columns are {listed(names)}. Name two with {options}."
+    )
+
+
+def usual_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
+    """The pairs of columns whose names speak best for their being the two ends."""
+    roles = [
+        (match[1] if (match := _ROLE.fullmatch(name)) else name).lower() for name in map(str.strip, names)
+    ]
+    for ends in _CERTAIN:
+        starts, stops = ([i for i, role in enumerate(roles) if role == end] for end in ends)
+        if starts and stops:
+            return [(i, j) for i in starts for j in stops]
+    keys = [_key(name) for name in names]
+    for group in _END_WORDS:
+        pairs = {
+            pair for words in group for pair in _paired(keys, *words, "") or _paired(keys, *words, _FILLER)
+        }
+        if pairs:
+            return sorted(pairs)
+    return []
+
+
+def find_column(names: Sequence[str], wanted: str) -> int:
+    """The place of the column called `wanted`, in another letter case if there is no exact match."""
+    places = [i for i, name in enumerate(names) if name == wanted] or [
+        i for i, name in enumerate(names) if name.strip().casefold() == wanted.strip().casefold()
+    ]
+    if len(places) != 1:
+        cause = "More than one column is" if places else "No column is"
+        raise InputError(f"{cause} called {wanted!r}. The columns are {listed(names)}.")
+    return places[0]
+
+
+def weight_warnings(unused: Sequence[str]) -> list[str]:
+    return [
+        f"Weights are not used: the column {name!r} was ignored, and every edge counts as one hop."
+        for name in unused
+        if _WEIGHT.fullmatch(_key(name.partition(":")[0]))
+    ]
+
+
+def listed(names: Sequence[str], most: int = 40) -> str:
+    shown = ", ".join(repr(name[:60]) for name in names[:most]) or "none"
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def _as_given(names: Sequence[str], source: str | None, target: str | None, options: str) -> tuple[int, int]:
+    given = [find_column(names, str(name)) for name in (source, target) if name is not None]
+    if len(given) == 1:
+        pairs = [pair for pair in (*usual_pairs(names), _without_row_labels(names)) if len(pair) == 2]
+        partners = {sum(pair) - given[0] for pair in pairs if given[0] in pair}
+        if len(partners) != 1:
+            raise InputError(f"Give both {options}. The columns are {listed(names)}.")
+        given.insert(0 if source is None else 1, partners.pop())
+    if given[0] == given[1]:
+        raise InputError(f"The source and the target are both the column {source!r}. Name two columns.")
+    return given[0], given[1]
+
+
+def _without_row_labels(names: Sequence[str]) -> list[int]:
+    """Pandas and R save their row labels as a column with no real name."""
+    return [i for i, name in enumerate(names) if not _ROW_LABEL.fullmatch(name)]
+
+
+def _paired(keys: list[str], first: str, second: str, filler: str) -> list[tuple[int, int]]:
+    """Columns whose names differ only in these words, such as from_id and to_id."""
+    return [
+        (i, j)
+        for i, key in enumerate(keys)
+        if first in key and (match := re.fullmatch(f"({filler}){first}({filler})", key))
+        for j, other in enumerate(keys)
+        if other == match[1] + second + match[2]
+    ]
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())

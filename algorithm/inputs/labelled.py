@@ -1,0 +1,59 @@
+"""From the caller's node ids to a canonical numbering, and back."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..graph.csr import Graph, Nodes, from_edges, induced
+from ..graph.traversal import local_order
+
+
+@dataclass(frozen=True)
+class LabelledGraph:
+    """A graph whose node i the caller knows as `ids[i]`.
+
+    The numbering depends on the graph and its ids alone, not on the order or direction of the rows.
+    Each component is one range of numbers, in an order that keeps neighbours near in memory.
+    `objects` holds the caller's own ids where Arrow has no type for them and `ids` is only their text.
+    """
+
+    graph: Graph
+    ids: pa.Array
+    loops: int = 0
+    repeats: int = 0
+    warnings: tuple[str, ...] = ()
+    objects: Sequence[Hashable] | None = None
+
+
+def label(sources: pa.ChunkedArray, targets: pa.ChunkedArray, nodes: pa.Array | None = None) -> LabelledGraph:
+    """The graph on these edges and on any further `nodes`. All have one plain type and no nulls."""
+    ends = pa.chunked_array(
+        [*sources.chunks, *targets.chunks, *([] if nodes is None else [nodes])], sources.type
+    )
+    ids, numbers = _number(ends)
+    u, v = numbers[: len(sources)], numbers[len(sources) : 2 * len(sources)]
+    by_id = from_edges(len(ids), u, v)
+    loops = int(np.count_nonzero(u == v))
+    del numbers, u, v
+    order = local_order(by_id)
+    return LabelledGraph(
+        induced(by_id, order), ids.take(order), loops, len(sources) - loops - by_id.edge_count
+    )
+
+
+def _number(ends: pa.ChunkedArray) -> tuple[pa.Array, Nodes]:
+    """The distinct ids in ascending order, and each end's place among them."""
+    if pa.types.is_integer(ends.type) and len(ends):
+        low, high = (bound.as_py() for bound in pc.min_max(ends).values())
+        if low >= 0 and high < 4 * len(ends):  # a table is several times faster than hashing
+            chunks = [chunk.to_numpy() for chunk in ends.chunks]
+            present = np.zeros(high + 1, np.bool_)
+            for chunk in chunks:
+                present[chunk] = True
+            place = np.cumsum(present, dtype=np.int32) - 1
+            return pa.array(np.flatnonzero(present), ends.type), np.concatenate([place[c] for c in chunks])
+    ids = pc.unique(ends).sort()
+    return ids, np.array(pc.index_in(ends, value_set=ids), np.int32)

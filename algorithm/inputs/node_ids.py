@@ -1,0 +1,162 @@
+"""Node ids as Arrow holds them: which types serve, how two types become one, and how an id is spelt."""
+
+import uuid
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import types
+
+from ..errors import InputError
+
+LONGEST_ID = 65_536  # bytes
+
+_TEXT = (pa.string(), pa.large_string())
+_BYTES = (pa.binary(), pa.large_binary())
+_VIEWS = {pa.string_view(): pa.string(), pa.binary_view(): pa.binary()}
+_EXACT_BITS = {pa.float16(): 11, pa.float32(): 24, pa.float64(): 53}
+
+
+def unify(columns: Sequence[pa.ChunkedArray]) -> list[pa.ChunkedArray]:
+    """The columns in one type that holds all their ids exactly. A missing id becomes null."""
+    plain = [_plain(column) for column in columns]
+    # Writers make up a type for a column with no values, so such a column has no say.
+    filled = [column for column in plain if column.null_count < len(column)]
+    typed = [column for column in plain if not types.is_null(column.type)]
+    common = _common_type(filled) if filled else typed[0].type if typed else pa.int64()
+    return [_cast(column, common) for column in plain]
+
+
+def storage(ids: Any) -> Any:
+    """UUIDs as their bytes, which Arrow can sort and hash. Other ids as they are."""
+    return ids.cast(ids.type.storage_type) if isinstance(ids.type, pa.BaseExtensionType) else ids
+
+
+def json_ids(ids: pa.Array) -> list[Any]:
+    """Node ids as a certificate spells them: integers as they are, bytes in hex, the rest as text."""
+    values: list[Any] = ids.to_pylist()
+    if types.is_integer(ids.type) or ids.type in _TEXT:
+        return values
+    spell: Any = bytes.hex if _is_bytes(ids.type) else int if types.is_decimal(ids.type) else str
+    return [spell(value) for value in values]
+
+
+def position(ids: pa.Array, node: Any) -> int | None:
+    """Where `node` is among `ids`. Text may spell an id of any type, as it must on a command line."""
+    for reading in _readings(node, ids.type):
+        try:
+            wanted = storage(pa.array([reading]).cast(ids.type))
+        except (pa.ArrowException, OverflowError, TypeError):
+            continue
+        found = pc.index(pc.is_in(storage(ids), value_set=wanted), True).as_py()
+        if found >= 0:
+            return int(found)
+    return None
+
+
+def _readings(node: Any, kind: pa.DataType) -> list[Any]:
+    if not isinstance(node, str):
+        return [str(node) if types.is_decimal(kind) or isinstance(node, int) else node]
+    try:
+        if kind == pa.uuid():
+            return [uuid.UUID(node)]
+        if _is_bytes(kind):
+            return [bytes.fromhex(node.replace("-", "")), node]
+    except ValueError:
+        pass
+    return [node]
+
+
+def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    kind = column.type
+    if column.null_count == len(column) and not _is_id_type(kind):
+        return pa.chunked_array([pa.nulls(len(column))])
+    if types.is_dictionary(kind):
+        return _plain(column.cast(kind.value_type))
+    if types.is_run_end_encoded(kind):
+        return _plain(pc.run_end_decode(column))
+    if kind in _VIEWS:
+        return _plain(column.cast(_VIEWS[kind]))
+    if types.is_floating(kind):
+        return _whole_numbers(column)
+    if not _is_id_type(kind):
+        raise InputError(
+            f"Values of type {kind} cannot be node ids. Choose columns of integers, text, bytes or UUIDs."
+        )
+    if kind in _TEXT + _BYTES and (longest := pc.max(pc.binary_length(column)).as_py() or 0) > LONGEST_ID:
+        raise InputError(
+            f"A node id is {longest:,} bytes long, over the limit of {LONGEST_ID:,}. "
+            "Choose the columns that hold the ids, or shorten them."
+        )
+    return column
+
+
+def _whole_numbers(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Pandas turns integers into floats as soon as one is missing."""
+    bits = _EXACT_BITS[column.type]
+    values = column.cast(pa.float64())
+    values = pc.if_else(pc.is_nan(values), None, values)
+    if len(broken := values.filter(pc.not_equal(values, pc.floor(values)))):
+        raise InputError(
+            f"{broken[0].as_py()} is not a whole number, so it cannot be a node id. "
+            "Choose the columns that hold the ids, or store them as text."
+        )
+    if len(rounded := values.filter(pc.greater_equal(pc.abs(values), float(2**bits)))):
+        raise InputError(
+            f"The node id {rounded[0].as_py():.0f} is stored as a float, which from 2^{bits} on may have "
+            "merged different ids. Export the ids again as integers or text."
+        )
+    return values.cast(pa.int64())
+
+
+def _common_type(columns: Sequence[pa.ChunkedArray]) -> pa.DataType:
+    kinds = list(dict.fromkeys(column.type for column in columns))
+    if len(kinds) == 1:
+        return kinds[0]
+    if all(map(_is_whole, kinds)):
+        return _widest_integer(kinds, columns)
+    if all(kind in _TEXT for kind in kinds):
+        return pa.large_string()
+    if set(kinds) == {pa.uuid(), pa.binary(16)}:
+        return pa.uuid()
+    if all(map(_is_bytes, kinds)):
+        return pa.large_binary() if pa.large_binary() in kinds else pa.binary()
+    raise InputError(
+        f"The node ids are of different kinds ({' and '.join(map(str, kinds))}), so there is no telling "
+        "which of them are the same node. Store them all in one type."
+    )
+
+
+def _widest_integer(kinds: Sequence[pa.DataType], columns: Sequence[pa.ChunkedArray]) -> pa.DataType:
+    if all(map(types.is_signed_integer, kinds)) or all(map(types.is_unsigned_integer, kinds)):
+        return max(kinds, key=lambda kind: kind.bit_width)
+    bounds: list[int | Decimal] = [end.as_py() for column in columns for end in pc.min_max(column).values()]
+    if min(bounds) >= -(2**63) and max(bounds) < 2**63:
+        return pa.int64()
+    return pa.uint64() if min(bounds) >= 0 and max(bounds) < 2**64 else pa.decimal128(38, 0)
+
+
+def _cast(column: pa.ChunkedArray, kind: pa.DataType) -> pa.ChunkedArray:
+    if column.type == kind:
+        return column
+    return (
+        column.cast(kind)
+        if column.null_count < len(column)
+        else pa.chunked_array([pa.nulls(len(column), kind)])
+    )
+
+
+def _is_id_type(kind: pa.DataType) -> bool:
+    is_time = types.is_date(kind) or types.is_timestamp(kind)
+    return bool(_is_whole(kind) or _is_bytes(kind) or is_time or kind in (*_TEXT, pa.uuid()))
+
+
+def _is_whole(kind: pa.DataType) -> bool:
+    """Oracle and Snowflake export their integers as decimals."""
+    return bool(types.is_integer(kind) or (types.is_decimal(kind) and kind.scale == 0))
+
+
+def _is_bytes(kind: pa.DataType) -> bool:
+    return bool(kind in _BYTES or (types.is_fixed_size_binary(kind) and not types.is_decimal(kind)))

@@ -1,0 +1,1 @@
+"""What nominates and cuts the nodes that keep a graph from being a line."""

@@ -1,0 +1,183 @@
+"""Single nodes that tie together two places on the line.
+
+Search outwards from a node's neighbours, without the node. Neighbours whose searches meet form one
+*side*, and the separate fronts on which a side advances are its *arms*::
+
+    ----------v----------        -------+-------
+                                        v
+                                 -------+-------
+    two sides of one arm each    two sides of two arms each
+
+A node of a thin line also has two sides. Only a shortcut has two that each run on in both directions.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph.csr import Codes, Graph, Longs, Mask, Nodes
+from ...graph.union_find import find, unite
+from ...layout import Cuts, Reason
+from ...runtime.jit import inner_kernel, kernel
+
+NEAR = 4  # sides that meet within this many hops are one
+FORK_WITHIN = 6  # the arms of a shortcut's sides part within this many hops
+FAR = 10  # far enough to see a rival for the same junction
+FEW_NODES = 150  # a survey that has met no more goes on past NEAR
+SURVEY_ARCS = 100_000  # one survey's budget, which keeps hubs from making the whole quadratic
+ARM_ENDS = 1 << 20  # extra doubt where an arm soon ends, as at the end of the line
+NO_SHORTCUT, TOO_LIGHT = 0, -1
+
+
+class Survey(NamedTuple):
+    """Scratch space. `slot` maps a node to its place in `queue`; the others are indexed by that place."""
+
+    slot: Nodes
+    queue: Nodes
+    side: Nodes
+    arm: Nodes
+    arms: Nodes
+    tally: Longs
+
+
+WORK, REACHED = 0, 1  # in `tally`: the arcs scanned so far, and the nodes that the last survey met
+
+
+def new_survey(size: int) -> Survey:
+    room = min(size, 2 * SURVEY_ARCS) + 1
+    queue, side, arm, arms = (np.zeros(room, np.int32) for _ in range(4))
+    return Survey(np.zeros(size, np.int32), queue, side, arm, arms, np.zeros(2, np.int64))
+
+
+def find_shortcuts(graph: Graph) -> Cuts:
+    """Nominate shortcuts, the clearest first, looking again after each removal."""
+    alive = np.ones(graph.size, np.bool_)
+    arcs = len(graph.indices)
+    _remove_shortcuts(graph, alive, new_survey(graph.size), 80 * arcs + 10**8, 2 * arcs + 2 * 10**7)
+    return Cuts(np.where(alive, Reason.KEPT, Reason.SHORTCUT).astype(np.int8))
+
+
+@kernel
+def _remove_shortcuts(graph: Graph, alive: Mask, survey: Survey, budget: int, patience: int) -> None:
+    """Stops looking after `patience` arcs of wide surveys that find nothing: no line grows that fast."""
+    stale = np.ones(len(alive), np.bool_)
+    removed_any = True
+    while removed_any:  # removing a shortcut can uncover another
+        removed_any = False
+        heap = [0][:0]  # empty, but numba can tell of what
+        for v in range(len(alive)):
+            began = survey.tally[WORK]
+            if stale[v] and alive[v] and 2 * began < budget and patience > 0:
+                stale[v] = False
+                doubt = examine(graph, alive, v, survey, 0)
+                if doubt > 0:
+                    heapq.heappush(heap, doubt << 32 | v)
+                elif survey.tally[REACHED] > 10 * (graph.indptr[v + 1] - graph.indptr[v]) + FEW_NODES:
+                    patience -= survey.tally[WORK] - began
+        while heap and survey.tally[WORK] < budget:
+            entry = heapq.heappop(heap)
+            v = entry & 0xFFFFFFFF
+            doubt = examine(graph, alive, v, survey, 0)
+            if doubt > entry >> 32:
+                heapq.heappush(heap, doubt << 32 | v)
+            elif doubt > 0:
+                alive[v], removed_any = False, True
+                for i in range(survey.tally[REACHED]):
+                    stale[survey.queue[i]] = True
+
+
+@kernel
+def pardon_light(graph: Graph, reason: Codes, survey: Survey, distortion: int) -> None:
+    """Keep the nominees whose arms end within `distortion` nodes: such twigs can be folded in."""
+    everyone = np.ones(len(reason), np.bool_)
+    for v in range(len(reason)):
+        if reason[v] != Reason.KEPT and examine(graph, everyone, v, survey, 2 * distortion) == TOO_LIGHT:
+            reason[v] = Reason.KEPT
+
+
+@inner_kernel
+def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int) -> int:
+    """How doubtful a shortcut `center` is (1 is the clearest), NO_SHORTCUT or TOO_LIGHT.
+
+    With a `weight`, the search ends once it has met that many nodes.
+    """
+    slot, queue, side, arm, arms, tally = survey
+    limit = tally[WORK] + SURVEY_ARCS
+    tally[REACHED] = tail = 0
+    if graph.indptr[center + 1] - graph.indptr[center] > SURVEY_ARCS:
+        return NO_SHORTCUT
+    for arc in range(graph.indptr[center], graph.indptr[center + 1]):
+        v = graph.indices[arc]
+        if alive[v]:
+            slot[v], queue[tail], side[tail] = tail, v, tail
+            tail += 1
+    degree = sides = tail
+    head, depth, forked_at, doubt = 0, 1, 0, NO_SHORTCUT
+    while sides > 1:
+        first, stop, sides_before = head, tail, sides
+        for i in range(first, stop):
+            arm[i] = i
+        while head < stop:
+            u = queue[head]
+            tally[WORK] += graph.indptr[u + 1] - graph.indptr[u]
+            if tally[WORK] > limit:
+                return doubt
+            for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+                v = graph.indices[arc]
+                at = slot[v]
+                if at < tail and queue[at] == v:
+                    if at > head:
+                        unite(arm, head, at)
+                        if side[at] != side[head] and unite(side, head, at):
+                            sides -= 1
+                elif alive[v] and v != center:
+                    slot[v], queue[tail], side[tail], arm[tail] = tail, v, side[head], head
+                    tail += 1
+            head += 1
+            if sides == 1:
+                return doubt if depth >= NEAR else NO_SHORTCUT
+        depth += 1
+        tally[REACHED] = tail
+
+        for i in range(degree):
+            arms[i] = 0
+        for i in range(first, stop):
+            arms[i] = 0
+        for i in range(stop, tail):
+            arms[find(arm, i)] = 1
+        now = _doubt(survey, degree, first, stop) if first else NO_SHORTCUT
+        if now:
+            forked_at = forked_at or depth
+            doubt = 16 * now + forked_at
+        elif sides < sides_before and forked_at:
+            return doubt if depth > NEAR else NO_SHORTCUT
+        elif forked_at:
+            return TOO_LIGHT if weight else doubt + ARM_ENDS
+        elif depth >= FORK_WITHIN or tail == stop:
+            return NO_SHORTCUT
+        if doubt and (tail > weight if weight else depth == FAR or (depth >= NEAR and tail > FEW_NODES)):
+            return doubt
+    return NO_SHORTCUT
+
+
+@inner_kernel
+def _doubt(survey: Survey, degree: int, first: int, stop: int) -> int:
+    """Judge the sides by their arms. Two sides of one arm are a thin line through the node itself.
+
+    Where rivals could mend the same junction, a side of two arms has no other way to be mended, like a
+    leaf in a matching. So after plain hubs, such nodes go first; then those that break no thin line.
+    """
+    for i in range(first, stop):
+        survey.arms[find(survey.side, i)] += survey.arms[i]
+    through, plain, stumps, fewest = 0, 0, 0, 63
+    for i in range(degree):
+        if survey.arms[i] > 1:
+            through, fewest = through + 1, min(fewest, survey.arms[i])
+        plain += survey.arms[i] == 2
+        stumps += survey.arms[i] == 1
+    if not through or through + (stumps > 1) < 2:
+        return NO_SHORTCUT
+    if through > 3 or plain > 2:
+        return 1
+    return ((2 if stumps > 1 else fewest) * 16 + min(stumps, 15)) * 4 + through

@@ -1,0 +1,1 @@
+"""Taking outliers back, and putting the segments in order."""

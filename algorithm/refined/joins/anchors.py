@@ -1,0 +1,50 @@
+"""Where the outliers hold on to the line."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph.csr import Floats, Graph, Longs, Mask, Nodes, nodes_where
+from ...layout import LACK_OF_ROOM, Placement, Reason
+
+
+class Anchors(NamedTuple):
+    """An anchor is one outlier's edges to one place. Ranks count from the segment's start."""
+
+    outlier: Longs
+    segment: Nodes
+    lowest: Longs
+    highest: Longs
+    mean: Floats
+    edges: Longs
+
+    def at_an_end(self, placement: Placement, within: int) -> Mask:
+        last = np.diff(placement.starts)[self.segment] - 1
+        return np.array(np.minimum(self.lowest, last - self.highest) < within)
+
+
+def anchors(graph: Graph, placement: Placement, apart: int) -> Anchors:
+    """Every anchor, sorted by outlier. Edges over `apart` ranks from the next make separate anchors."""
+    outlier, neighbour = graph.arcs_from(nodes_where(placement.reason != Reason.KEPT))
+    held = placement.ranks()[neighbour]
+    arcs = np.sort(outlier[held >= 0].astype(np.int64) << 32 | held[held >= 0])
+    owner, rank = arcs >> 32, arcs & 0xFFFFFFFF
+    segment = placement.segment[rank]
+    rank -= placement.starts[segment]
+    first = np.flatnonzero(
+        (np.diff(owner << 32 | segment, prepend=-1) != 0) | (np.diff(rank, prepend=0) > apart)
+    )
+    edges = np.diff(first, append=len(arcs))
+    mean = np.add.reduceat(rank, first) / edges
+    return Anchors(owner[first], segment[first], rank[first], rank[first + edges - 1], mean, edges)
+
+
+def explained(graph: Graph, placement: Placement, distortion: int) -> Placement:
+    """Give an evicted node a more telling reason where its anchors show one."""
+    found = anchors(graph, placement, 2 * distortion)
+    places = np.bincount(found.outlier, minlength=graph.size)
+    middles = np.bincount(found.outlier[~found.at_an_end(placement, distortion)], minlength=graph.size)
+    better = np.isin(placement.reason, LACK_OF_ROOM) & (places > 1) & (middles > 0)
+    reason = placement.reason.copy()
+    reason[better] = np.where(middles[better] > 1, Reason.SHORTCUT, Reason.BRANCH)
+    return placement._replace(reason=reason)

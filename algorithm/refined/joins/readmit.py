@@ -1,0 +1,185 @@
+"""Take back every outlier that fits into the order as it stands."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph.csr import Graph, Longs, Mask, Nodes, nodes_where, shell_sort
+from ...layout import Layout, Placement, Reason, measure
+from ...runtime.jit import inner_kernel, kernel
+
+NOWHERE = -1
+
+
+class Window(NamedTuple):
+    """Scratch space for the stretch of line around one outlier, its segments joined end to end.
+
+    `ranks` lists the stretch; `x`, `hops` (from the outlier) and `reach` (the place of the last
+    neighbour) run along it. `place` and `depth` go by node, and are -1 between uses.
+    """
+
+    ranks: Nodes
+    x: Longs
+    hops: Longs
+    reach: Nodes
+    place: Nodes
+    depth: Nodes
+    queue: Nodes
+
+
+def readmit(graph: Graph, placement: Placement, distortion: int) -> Placement:
+    """Afterwards no outlier, put back alone at any place in the order, keeps within `distortion`.
+
+    Returns the same object if that held already.
+    """
+    size = graph.size
+    ranks, reach, queue = (np.empty(size, np.int32) for _ in range(3))
+    x, hops = np.empty(size, np.int64), np.empty(size, np.int64)
+    window = Window(ranks, x, hops, reach, np.full(size, -1, np.int32), np.full(size, -1, np.int32), queue)
+    while True:
+        outliers = nodes_where(placement.reason != Reason.KEPT)
+        outliers = outliers[np.argsort(graph.degrees[outliers], kind="stable")]
+        slots = _find_slots(
+            graph, placement, placement.ranks(), placement.starts, outliers, distortion, window
+        )
+        fits = slots != NOWHERE
+        if not fits.any():
+            return placement
+        reason = placement.reason.copy()
+        reason[outliers[fits]] = Reason.KEPT
+        by_slot = np.argsort(slots[fits], kind="stable")
+        order = np.insert(placement.order, (slots[fits][by_slot] + 1) // 2, outliers[fits][by_slot])
+        placement = measure(graph, Layout(reason, order))
+
+
+@kernel
+def _find_slots(
+    graph: Graph,
+    placement: Placement,
+    rank: Nodes,
+    starts: Longs,
+    outliers: Nodes,
+    distortion: int,
+    window: Window,
+) -> Longs:
+    """Slots for outliers that do not disturb one another: 2r is just before rank r, 2r + 1 just after."""
+    slots = np.full(len(outliers), NOWHERE, np.int64)
+    taken, admitted = np.zeros(len(placement.order), np.bool_), np.zeros(len(rank), np.bool_)
+    for i in range(len(outliers)):
+        v, count, clear = outliers[i], 0, True
+        for arc in range(graph.indptr[v], graph.indptr[v + 1]):
+            u = graph.indices[arc]
+            clear &= not admitted[u] and not (rank[u] >= 0 and taken[rank[u]])
+            if rank[u] >= 0:
+                window.queue[count] = rank[u]
+                count += 1
+        if not clear or count > 2 * distortion:
+            continue
+        if not count:
+            slots[i], admitted[v] = 2 * len(placement.order), True
+            continue
+        shell_sort(window.queue, 0, count)
+        length, first, last = _open_window(placement.segment, starts, taken, count, distortion, window)
+        if length:
+            _measure_window(graph, placement, rank, v, length, distortion, window)
+            at = _best_place(length, first, last, distortion, window)
+            if at != NOWHERE:
+                slots[i], admitted[v] = 2 * window.ranks[at - 1] + 1 if at else 2 * window.ranks[0], True
+                for j in range(length):
+                    taken[window.ranks[j]] = True
+    return slots
+
+
+@inner_kernel
+def _open_window(
+    segment: Nodes, starts: Longs, taken: Mask, count: int, distortion: int, window: Window
+) -> tuple[int, int, int]:
+    """List the ranks that an outlier with the neighbours `queue[:count]` could affect.
+
+    Returns how many there are, 0 if the neighbours lie too far apart or any rank is taken, and the
+    places of the first and the last neighbour.
+    """
+    neighbours = window.queue
+    low, high = neighbours[0], neighbours[count - 1]
+    span = high - low
+    for i in range(1, count):
+        if segment[neighbours[i]] != segment[neighbours[i - 1]]:
+            span -= starts[segment[neighbours[i]]] - starts[segment[neighbours[i - 1]] + 1]
+    if span > 2 * distortion:
+        return 0, 0, 0
+    margin = 2 * distortion - span
+    begin, end = max(starts[segment[low]], low - margin), min(starts[segment[high] + 1], high + margin + 1)
+    length = 0
+    for i in range(count):
+        s = segment[neighbours[i]]
+        if i and s == segment[neighbours[i - 1]]:
+            continue
+        for r in range(max(starts[s], begin), min(starts[s + 1], end)):
+            if taken[r]:
+                return 0, 0, 0
+            window.ranks[length] = r
+            length += 1
+    return length, low - begin, low - begin + span
+
+
+@inner_kernel
+def _measure_window(
+    graph: Graph,
+    placement: Placement,
+    rank: Nodes,
+    outlier: int,
+    length: int,
+    distortion: int,
+    window: Window,
+) -> None:
+    """Fill in the window as it would be with paths through the outlier, but no place for it yet."""
+    ranks, x, hops, reach, place, depth, queue = window
+    for j in range(length):
+        place[placement.order[ranks[j]]], hops[j] = j, distortion + 1
+    queue[0], depth[outlier] = outlier, 0
+    head, tail, missing = 0, 1, length
+    while head < tail and missing and depth[queue[head]] < distortion:
+        u = queue[head]
+        head += 1
+        for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+            v = graph.indices[arc]
+            if depth[v] < 0 and rank[v] >= 0:
+                depth[v], queue[tail] = depth[u] + 1, v
+                tail += 1
+                if place[v] >= 0:
+                    hops[place[v]], missing = depth[v], missing - 1
+    for j in range(length):
+        u = placement.order[ranks[j]]
+        reach[j], x[j] = j, 0
+        for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+            reach[j] = max(reach[j], place[graph.indices[arc]])
+        if j:
+            gap = hops[j - 1] + hops[j]
+            if placement.segment[ranks[j]] == placement.segment[ranks[j - 1]]:
+                gap = min(gap, placement.coordinate[ranks[j]] - placement.coordinate[ranks[j - 1]])
+            x[j] = x[j - 1] + gap
+    for i in range(tail):
+        depth[queue[i]] = -1
+    for j in range(length):
+        place[placement.order[ranks[j]]] = -1
+
+
+@inner_kernel
+def _best_place(length: int, first: int, last: int, distortion: int, window: Window) -> int:
+    """The place in the window before which the outlier fits with the least pushing aside."""
+    x, hops = window.x, window.hops
+    best, least = NOWHERE, 2**62
+    for at in range(max(last + 1 - distortion, 0), min(first + distortion, length) + 1):
+        left = x[at - 1] - x[first] + hops[at - 1] if at > first else 0
+        right = x[last] - x[at] + hops[at] if at <= last else 0
+        push = (hops[at - 1] if at else 0) + (hops[at] if at < length else 0)
+        push -= x[at] - x[at - 1] if 0 < at < length else 0
+        cost = push * (distortion + 1) + max(left, right)
+        if max(left, right) > distortion or cost >= least:
+            continue
+        j = max(at - distortion, 0)
+        while j < at and (window.reach[j] < at or x[window.reach[j]] - x[j] + push <= distortion):
+            j += 1
+        if j == at:
+            best, least = at, cost
+    return best

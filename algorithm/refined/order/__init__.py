@@ -1,0 +1,1 @@
+"""Orders of the nodes that are kept, and fitting them to a distortion."""

@@ -1,0 +1,76 @@
+"""First orders for a graph that is roughly a set of lines. Each keeps every component in one piece."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph.csr import Floats, Graph, Longs, Nodes, induced
+from ...graph.traversal import breadth_first, components
+from ...layout import Placement
+from ...runtime.jit import kernel
+
+LEAST_SMOOTHING = 12
+SMOOTHING_ARCS = 10_000_000
+
+
+class Pieces(NamedTuple):
+    """The kept nodes renumbered from one end of each piece to the other.
+
+    Node i of `graph` is `nodes[i]` of the input, and piece p is the range `starts[p]:starts[p + 1]`.
+    """
+
+    graph: Graph
+    nodes: Nodes
+    starts: Longs
+
+    @property
+    def piece(self) -> Longs:
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+    def lean(self) -> Nodes:
+        """The hops from the piece's first node minus the hops from its last."""
+        firsts, lasts = self.starts[:-1].astype(np.int32), self.starts[1:].astype(np.int32) - 1
+        return breadth_first(self.graph, firsts).depth - breadth_first(self.graph, lasts).depth
+
+
+def end_to_end(graph: Graph, kept: Nodes) -> Pieces:
+    """Number each piece breadth-first from the node that is farthest from its lowest."""
+    rest = induced(graph, kept)
+    found = components(rest)
+    order = breadth_first(rest, found.nodes[found.starts[1:] - 1]).order
+    order = order[np.argsort(found.labels(rest.size)[order], kind="stable")]
+    return Pieces(induced(rest, order), kept[order], found.starts)
+
+
+def lean_along(graph: Graph, placement: Placement) -> Nodes:
+    """Along the order, the hops from the segment's first node minus the hops from its last."""
+    return Pieces(induced(graph, placement.order), placement.order, placement.starts).lean()
+
+
+def smooth_order(pieces: Pieces) -> Nodes:
+    """Sort by the difference of the distances to the two ends, averaged over neighbours."""
+    height = pieces.lean().astype(np.float64)
+    rounds = max(LEAST_SMOOTHING, SMOOTHING_ARCS // (len(pieces.graph.indices) + 1))
+    _smooth(pieces.graph, pieces.starts, height, rounds)
+    return np.argsort(height, kind="stable").astype(np.int32)
+
+
+@kernel
+def _smooth(graph: Graph, starts: Longs, height: Floats, rounds: int) -> None:
+    """Average each piece, and leave the heights of piece p between p and p + 1."""
+    mean = np.empty(len(height))
+    for piece in range(len(starts) - 1):
+        first, stop = starts[piece], starts[piece + 1]
+        for _ in range(min(rounds, max(LEAST_SMOOTHING, int(height[stop - 1]) ** 2 // 4))):
+            low, high = np.inf, -np.inf
+            for u in range(first, stop):
+                total = height[u]
+                for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+                    total += height[graph.indices[arc]]
+                mean[u] = total / (graph.indptr[u + 1] - graph.indptr[u] + 1)
+                low, high = min(low, mean[u]), max(high, mean[u])
+            scale = 0.5 / (high - low) if high > low else 0.0
+            for u in range(first, stop):
+                height[u] = (mean[u] - low) * scale
+        for u in range(first, stop):
+            height[u] += piece

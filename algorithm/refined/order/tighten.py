@@ -1,0 +1,115 @@
+"""The least distortion that can be had without removing any further node."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...graph.csr import Graph, Longs, Nodes, induced, induced_with
+from ...graph.traversal import breadth_first
+from ...layout import Layout, Placement, edge_spans, measure
+from .anneal import anneal
+from .blocks import block_order
+from .guide import Pieces, end_to_end, smooth_order
+from .sweep import sweep
+
+FULL_EFFORT = 300_000_000
+MOST_ROOTS = 8
+MOST_ANNEALING_GAIN = 5  # annealing has not been seen to gain this factor
+SLAB_DEPTHS = (3, 9, 27, 2**30)
+LEAST_PASSES = 300  # an effort spread more thinly than this over the arcs does no good
+
+
+def keep_all(graph: Graph, *, seed: int) -> Placement:
+    """A placement of every node."""
+    pieces = end_to_end(graph, np.arange(graph.size, dtype=np.int32))
+    order = pieces.nodes[tight_order(pieces, None, FULL_EFFORT, seed)]
+    return measure(graph, Layout(np.zeros(graph.size, np.int8), order))
+
+
+def tight_order(pieces: Pieces, target: int | None, effort: int, seed: int) -> Nodes:
+    """The best of several first orders for each piece, improved while it is the widest.
+
+    With a `target`, those pieces are improved instead that are over it, but not hopelessly.
+    """
+    order, widths = _best_first_order(pieces, effort)
+    scratch, enough = np.full(len(order), -1, np.int32), target or 1
+    for piece in np.argsort(-widths, kind="stable"):
+        if widths[piece] <= enough:
+            break
+        members = order[pieces.starts[piece] : pieces.starts[piece + 1]]
+        graph = induced_with(pieces.graph, members, scratch)
+        share = min(effort, 20_000 * len(graph.indices))
+        if share >= LEAST_PASSES * len(graph.indices) and (
+            target is None or widths[piece] <= MOST_ANNEALING_GAIN * target
+        ):
+            members[:] = members[anneal(graph, share, seed)]
+            effort -= share // 2
+        if target is None:
+            squeezed, width = _squeeze(
+                induced_with(pieces.graph, members, scratch), enough, share // 30, seed
+            )
+            members[:], enough = members[squeezed], max(enough, width)
+    return order
+
+
+def _best_first_order(pieces: Pieces, effort: int) -> tuple[Nodes, Longs]:
+    graph, piece = pieces.graph, pieces.piece
+    best, least = (
+        np.arange(graph.size, dtype=np.int32),
+        np.full(len(pieces.starts) - 1, np.iinfo(np.int64).max),
+    )
+    roots = best_roots = pieces.starts[:-1].astype(np.int32)
+
+    def offer(order: Nodes) -> Longs:
+        nonlocal best, least
+        widths = _widths(graph, order, pieces.starts)
+        better = widths < least
+        best, least = np.where(better[piece], order, best), np.minimum(widths, least)
+        return np.flatnonzero(better)
+
+    for roots in _far_apart_roots(
+        pieces, min(MOST_ROOTS, 1 + effort // (LEAST_PASSES * len(graph.indices) + 1))
+    ):
+        better = offer(block_order(pieces, breadth_first(graph, roots), 1))
+        best_roots = best_roots.copy()
+        best_roots[better] = roots[better]
+    search = breadth_first(graph, best_roots)
+    for depth in SLAB_DEPTHS:
+        offer(block_order(pieces, search, depth))
+    # Measuring interleaved strands takes a search as wide as the piece for every node.
+    if least.max() * len(graph.indices) < effort:
+        offer(smooth_order(pieces))
+    return best, least
+
+
+def _far_apart_roots(pieces: Pieces, count: int) -> Iterator[Nodes]:
+    """A root for each piece, again and again, each as far as can be from the earlier ones."""
+    roots = pieces.starts[:-1].astype(np.int32)
+    nearest = np.full(pieces.graph.size, pieces.graph.size, np.int64)
+    for _ in range(count):
+        yield roots
+        nearest = np.minimum(nearest, breadth_first(pieces.graph, roots).depth)
+        farthest = np.maximum.reduceat(nearest << 32 | np.arange(len(nearest)), pieces.starts[:-1])
+        roots = (farthest & 0xFFFFFFFF).astype(np.int32)
+
+
+def _squeeze(graph: Graph, enough: int, effort: int, seed: int) -> tuple[Nodes, int]:
+    """Ask the sweep for ever less, from the order of a connected graph's numbers. Also returns the width."""
+    whole, order = np.array([0, graph.size]), np.arange(graph.size, dtype=np.int32)
+    width = int(_widths(graph, order, whole)[0])
+    step, effort = max(width // 8, 1), effort + 10 * len(graph.indices)
+    while step and width > enough:
+        attempt = order[
+            sweep(induced(graph, order), whole, max(width - step, enough), effort, seed, evict=False)
+        ]
+        if len(attempt) == graph.size:
+            order, width = attempt, int(_widths(graph, attempt, whole)[0])
+        else:
+            step //= 2
+    return order, width
+
+
+def _widths(graph: Graph, order: Nodes, starts: Longs) -> Longs:
+    """The distortion of each piece."""
+    placement = measure(graph, Layout(np.zeros(graph.size, np.int8), order))
+    return np.maximum.reduceat(edge_spans(graph, order, placement.coordinate), starts[:-1])

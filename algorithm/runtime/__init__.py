@@ -1,0 +1,1 @@
+"""How stages are compiled, fingerprinted and run. Nothing here imports a stage."""

@@ -1,0 +1,1 @@
+"""Which data files a path, folder, glob or URI stands for."""

@@ -1,0 +1,1 @@
+"""What the text formats share: decoding, separators, headers, rows and ids."""

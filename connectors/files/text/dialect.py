@@ -1,0 +1,117 @@
+"""What separates a text file's fields, and which of its lines are comments."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from graphline.algorithm.errors import InputError
+from graphline.algorithm.inputs.columns import usual_pairs
+
+from ..filters.expression import NUMBER
+from .decoding import check_encoding
+from .rows import SPACES, Dialect
+
+_DELIMITERS = ("\t", ";", ",", "|")
+
+MARKERS = ("#", "%", "//")
+_NAMED = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_SAMPLE = 500
+
+
+@dataclass(frozen=True)
+class TextOptions:
+    """What the caller says of a text file. None leaves it to be detected."""
+
+    delimiter: str | None = None
+    header: bool | None = None
+    encoding: str | None = None
+    comment: str | None = None
+
+    def __post_init__(self) -> None:
+        delimiter = self.delimiter
+        if delimiter is not None and delimiter not in _NAMED and not re.fullmatch(r'[^"\r\n]', delimiter):
+            raise InputError(f"The delimiter must be one character, 'tab' or 'space', not {delimiter!r}.")
+        if self.encoding is not None:
+            check_encoding(self.encoding)
+
+
+def is_number(field: str) -> bool:
+    return bool(re.fullmatch(NUMBER, field.replace(",", ".")))
+
+
+def usual_width(rows: list[list[str]]) -> int:
+    """The commonest number of fields, and of those equally common the one that comes last."""
+    return Counter(map(len, reversed(rows))).most_common(1)[0][0] if rows else 0
+
+
+def sniff(lines: list[str], options: TextOptions) -> Dialect:
+    """The dialect of a file that starts with these lines."""
+    markers = MARKERS if options.comment is None else tuple(options.comment)
+    declared = _SEP_LINE.fullmatch(lines[0]) if lines else None
+    lines = [line for line in lines[bool(declared) :] if line.strip()]
+    if options.delimiter is not None:
+        delimiter = _NAMED.get(options.delimiter, options.delimiter)
+    elif declared:
+        delimiter = declared[1]
+    else:
+        plain = [line for line in lines if not line.lstrip().startswith(markers)]
+        delimiter = _delimiter((plain or [line for line in lines if line[1:2].isalnum()])[:_SAMPLE])
+    patterns = [re.escape(marker) for marker in markers]
+    if options.comment is None:
+        patterns = [_comment_pattern(marker, lines, Dialect(delimiter, "")) for marker in markers]
+    return Dialect(delimiter, "|".join(patterns) or r"\n", int(bool(declared)))
+
+
+def _delimiter(lines: list[str]) -> str:
+    tables = {delimiter: [*map(Dialect(delimiter, "").split, lines)] for delimiter in (*_DELIMITERS, SPACES)}
+    # A header that names the ends is the best witness. Tabs come first, as names may have spaces in them.
+    for delimiter in _DELIMITERS:
+        rows = tables[delimiter]
+        if any(usual_pairs(row) for row in rows[:10]) and (len(rows) < 12 or usual_width(rows) > 1):
+            return delimiter
+    splitting = [delimiter for delimiter in _DELIMITERS if usual_width(tables[delimiter]) > 1]
+    spaced = tables[SPACES]
+    if not splitting or (usual_width(spaced) > 1 and _spaces_explain(spaced, splitting, tables["\t"])):
+        return SPACES
+    # In "1;2;0,5" the semicolon leaves the ends free of commas, and the comma leaves semicolons in them.
+    clean = [
+        delimiter
+        for delimiter in splitting
+        if not any(other in end for other in splitting for row in tables[delimiter][-20:] for end in row[:2])
+    ]
+    likely = clean or [delimiter for delimiter in splitting if delimiter != "|"] or splitting
+    if len(likely) > 1 and likely[0] != "\t":
+        raise InputError(
+            f"Either {likely[0]!r} or {likely[1]!r} could separate its fields. Give --delimiter."
+        )
+    return likely[0]
+
+
+def _spaces_explain(spaced: list[list[str]], splitting: list[str], tabbed: list[list[str]]) -> bool:
+    """Whether spaces are the delimiter although others occur: as decimal commas, or as padding tabs."""
+    if splitting == ["\t"]:
+        spaced_numbers = all(len(row) > 1 and is_number(row[0]) and is_number(row[1]) for row in spaced[1:])
+        return _regular(spaced) > _regular(tabbed) or (
+            spaced_numbers and any(" " in row[0] for row in tabbed[1:])
+        )
+    return "\t" not in splitting and all(
+        not any(other in end for other in splitting for end in row[:2]) and all(map(is_number, row[2:]))
+        for row in spaced[-20:][len(spaced) > 1 :]
+    )
+
+
+def _regular(rows: list[list[str]]) -> int:
+    width = usual_width(rows)
+    return sum(len(row) == width for row in rows)
+
+
+def _comment_pattern(marker: str, lines: list[str], dialect: Dialect) -> str:
+    """Where ids start with the marker, as hashtags do, it starts a comment only before a space or itself."""
+    starts_id = re.compile(rf"{re.escape(marker)}\w").match
+    for line in lines:
+        if marker in line[1:] and not line.startswith(marker + " "):
+            row = dialect.split(line)
+            if len(row) > 1 and starts_id(row[1]):
+                return rf"{re.escape(marker)}(?:\s|$|{re.escape(marker)})"
+    return re.escape(marker)

@@ -1,0 +1,70 @@
+"""Whether the first row of a table is its header or its first edge, judged by the rows below it."""
+
+import re
+from collections.abc import Callable
+
+from graphline.algorithm.inputs.columns import usual_pairs
+
+from .dialect import is_number
+
+Row = list[str]
+
+_COLUMN_WORD = re.compile(
+    r"(?:\b|_)(node|vertex|id|name|source|src|target|dst|from|to|left|right|first|second|col|column|user|item"
+    r"|person|friend|follow(er|ee|ed|ing)|sender|receiver|recipient|citing|cited|gene|protein|weight|score)"
+    r"(?:\b|_|[12ab]$)",
+    re.IGNORECASE,
+)
+_LIKE_AN_ID = re.compile(r"[uv]|(node|vertex|id)[\W_]?[12ab]", re.IGNORECASE)
+
+
+def is_edge_after_all(row: Row, above: list[Row], below: list[Row]) -> bool:
+    """Whether a row of usual column names, such as "u v" or "node1,node2", is one edge among its like."""
+    places = usual_pairs(row)[0]
+    above, below = (
+        [other for other in rows if len(other) == len(row) and other != row] for rows in (above, below)
+    )
+    ends = {row[place] for place in places}
+    earlier, later = ({other[place] for other in rows for place in places} - {""} for rows in (above, below))
+    if earlier & (ends | later) and not any(map(is_number, earlier)):
+        return True
+    return all(map(_LIKE_AN_ID.fullmatch, ends)) and (
+        bool(ends & later) or any(_shape(end) in set(map(_shape, later)) for end in ends if len(end) > 1)
+    )
+
+
+def is_header(first: Row, body: list[Row], recurs: Callable[[], bool]) -> bool | None:
+    """For a first row with none of the usual names. None if there is no telling."""
+    if len(first) > 2 and not first[0] and all(first[1:]) and all(row[0] for row in body):
+        return True  # pandas leaves its column of row labels unnamed
+    columns = [[row[i] for row in body if i < len(row) and row[i]] for i in range(len(first))]
+    over_numbers = [
+        cell for cell, column in zip(first, columns, strict=True) if column and all(map(is_number, column))
+    ]
+    if len(first) < 2 or not all(first[:2]) or any(map(is_number, over_numbers)) or recurs():
+        return False
+    if any(over_numbers):
+        return True
+    return _by_spelling(first[:2], columns[0] + columns[1])
+
+
+def _by_spelling(pair: Row, ids: list[str]) -> bool | None:
+    """Words above words, and neither of the two is seen again."""
+    shapes = set(map(_shape, ids))
+    if all(_shape(cell) in shapes for cell in pair):  # n1 above n3, or a above c where no node has two edges
+        return False if any(re.search(r"\d", cell) for cell in pair) or len(set(ids)) == len(ids) else None
+    if all(map(_COLUMN_WORD.search, pair)) and not any(map(_COLUMN_WORD.search, ids)):
+        return True
+    if not ids:
+        return False
+    stem, numbered = pair[0][:-1], {cell[-1].lower() for cell in pair} in ({"1", "2"}, {"a", "b"})
+    if numbered and len(stem) > 3 and stem == pair[1][:-1]:  # station1,station2
+        return None if any(cell.startswith(stem) for cell in ids) else True
+    if all(re.search(r"\d", cell) for cell in ids) and len(ids) > 9 and not re.search(r"\d", "".join(pair)):
+        return True  # words above codes, such as ENSG00000139618
+    return None
+
+
+def _shape(cell: str) -> str:
+    """Alike for ids of one scheme: the same but for their digits, or single letters, or UUIDs."""
+    return re.sub(r"\d+", "9", re.sub(r"[0-9a-fA-F-]{16,}", "0", cell)) if len(cell) > 1 else "a"

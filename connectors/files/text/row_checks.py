@@ -1,0 +1,97 @@
+"""Rows of a text file that are not what the rest of its table leads one to expect."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphline.algorithm.errors import InputError
+from graphline.algorithm.inputs.edge_table import counted
+
+from .dialect import MARKERS, is_number
+from .header import Heading
+from .rows import SPACES, Dialect, Rows
+
+_UNSPLIT = r"^[0-9]+[ |][0-9]+$|[^ ][,;\t][^ ]"
+
+
+@dataclass
+class RowChecker:
+    """Refuses rows whose fields cannot be matched to the columns, and counts those that are merely odd."""
+
+    dialect: Dialect
+    heading: Heading
+    width: int
+    ends: tuple[int, int]
+    edges: int = 0
+    short_rows: int = 0
+    repeated_headers: int = 0
+    doubtful_comment: str | None = None
+
+    def edges_among(self, rows: Rows, sources: pa.ChunkedArray, targets: pa.ChunkedArray) -> pa.Array:
+        """Which rows are meant as edges, be an end missing or not."""
+        filled = rows.filled_widths()
+        short = (rows.widths < self.width) & (filled > 1)
+        # Between spaces an empty field leaves no trace, so there is no telling which one is missing.
+        if len(wrong := np.flatnonzero((filled > self.width) | (short & (self.dialect.delimiter == SPACES)))):
+            raise InputError(
+                f"Line {rows.lines[wrong[0]]:,} has {filled[wrong[0]]} fields, and the table has "
+                f"{counted(self.width, 'column')}. Put quotes around a field that holds the delimiter, "
+                "or give --delimiter."
+            )
+        if np.any(lone := rows.widths == 1):
+            _refuse(
+                rows.lines[lone], rows.column(0).filter(lone), _UNSPLIT, "another delimiter than the rest"
+            )
+        for end in (sources, targets) if rows.quoted else ():
+            _refuse(rows.lines, end, r"\n", "a quotation mark that runs a node id on to the next line")
+        wanted = filled > 0
+        if (names := self.heading.names) and max(self.ends) < self.width:
+            repeated = same_as([names[end] for end in self.ends], sources, targets)
+            self.repeated_headers += int(repeated.sum())
+            wanted &= ~repeated
+        self.short_rows += int(np.sum(short & (rows.widths > max(self.ends))))
+        self.edges += int(wanted.sum())
+        return pa.array(wanted)
+
+    def watch_comments(self, blocks: Iterator[str]) -> Iterator[str]:
+        """Pass the blocks on, noting a comment that could as well be an edge from an id like '#python'."""
+        suspects = re.compile(rf"(?m)^(?={self.dialect.comment})(?:[#%]|//)[^\s#%/].*").finditer
+        for block in blocks:
+            if self.doubtful_comment is None and any(marker in block for marker in MARKERS):
+                lines = (match[0] for match in suspects(block))
+                self.doubtful_comment = next(filter(self._could_be_edge, lines), None)
+            yield block
+
+    def finish(self) -> Iterator[str]:
+        """The warnings, once every row has been seen."""
+        if (promised := self.heading.promised) not in (None, self.edges):
+            raise InputError(f"It promises {promised:,} entries, but has {self.edges:,}. Copy it again.")
+        if self.repeated_headers:
+            yield f"Skipped {counted(self.repeated_headers, 'repeat')} of the header."
+        if self.short_rows:
+            yield f"Read {counted(self.short_rows, 'row')} with too few fields. The file may be cut short."
+        if self.doubtful_comment:
+            yield (
+                f"Lines such as {self.doubtful_comment!r:.80} were skipped as comments. "
+                "If they are edges, give --comment ''."
+            )
+
+    def _could_be_edge(self, comment: str) -> bool:
+        fields = self.dialect.split(comment.lstrip("#%/"))
+        if len(fields) != self.width or fields == self.heading.names:
+            return False
+        return is_number(fields[-1]) or not any(is_number(row[-1]) for row in self.heading.sample[:1])
+
+
+def same_as(pair: list[str], sources: Any, targets: Any) -> Any:
+    return np.asarray(pc.and_(pc.equal(sources, pair[0]), pc.equal(targets, pair[1])).fill_null(False))
+
+
+def _refuse(lines: Any, values: Any, pattern: str, fault: str) -> None:
+    if (row := pc.index(pc.match_substring_regex(values, pattern), True).as_py()) >= 0:
+        raise InputError(f"Line {lines[row]:,} has {fault}. Mend that line.")

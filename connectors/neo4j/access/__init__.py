@@ -1,0 +1,1 @@
+"""Talking to the server: transactions, errors, quoted names, keys and paged scans."""

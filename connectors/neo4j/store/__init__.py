@@ -1,0 +1,1 @@
+"""What graphline keeps in a database: node properties, run records, the index and the lease."""

@@ -1,0 +1,132 @@
+"""One writer at a time, with no constraint to rely on and no trust in any client's clock.
+
+A contender commits a lease node of its own and then looks for others. Of two that overlap at least one
+sees the other, and withdraws. A lease lapses unless it is renewed, and then anyone may delete it.
+
+The holder may only have been asleep, so time alone protects nothing. What does is the fence: each of the
+holder's transactions ends by locking the lease node and checking that it still exists. Deleting the node
+takes the same lock, so nothing that the old holder sends can commit once its successor has begun.
+"""
+
+import contextlib
+import random
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+import pyarrow as pa
+from neo4j import ManagedTransaction, Record
+
+from graphline.algorithm.errors import TransientError
+
+from ..access.database import Database, T, Work, run
+from ..access.errors import ServerMemoryError
+from ..access.names import LEASE_LABEL
+
+Progress = Callable[[str, int, int], None]
+"""Told what is being done, how much is done, and of how much (0 if that is unknown)."""
+
+BATCH = 10_000
+LEASE_SECONDS = 20.0
+PATIENCE_SECONDS = 900.0
+
+_OURS = f"MATCH (l:{LEASE_LABEL} {{owner: $owner}})"
+_EXTEND = "SET l.expiresAt = datetime.realtime() + duration({seconds: $seconds})"
+
+
+@dataclass(frozen=True)
+class Lease:
+    """The right to write. Every transaction made through it is fenced."""
+
+    database: Database
+    owner: str
+    progress: Progress
+
+    def write(self, work: Work[T]) -> T:
+        def fenced(tx: ManagedTransaction) -> T:
+            outcome = work(tx)
+            run(tx, f"{_OURS} {_EXTEND}", owner=self.owner, seconds=LEASE_SECONDS).consume()
+            # A second statement, because the node may have been deleted while the first waited for its lock.
+            if not run(tx, f"{_OURS} RETURN 1", owner=self.owner).value():
+                raise TransientError("This run stalled, and another took over its writing. Run it again.")
+            return outcome
+
+        return self.database.write(fenced)
+
+    def change(self, query: str, /, **parameters: Any) -> list[Record]:
+        return self.write(lambda tx: list(run(tx, query, **parameters)))
+
+    def in_batches(
+        self, what: str, rows: pa.Table, work: Callable[[pa.Table, ManagedTransaction], T]
+    ) -> Iterator[T]:
+        """Commit `work` on slices of `rows`, which halve whenever the server runs out of memory."""
+        done, size = 0, BATCH
+        while done < len(rows):
+            batch = rows.slice(done, size)
+            try:
+                outcome = self.write(partial(work, batch))
+            except ServerMemoryError:
+                if len(batch) == 1:
+                    raise
+                size = len(batch) // 2
+                continue
+            done += len(batch)
+            self.progress(what, done, len(rows))
+            yield outcome
+
+
+@contextlib.contextmanager
+def hold(
+    database: Database, kind: Literal["prefix", "label"], subject: str, progress: Progress | None
+) -> Iterator[Lease]:
+    """Wait for the lease on a prefix's results or a label's loading, and keep it for the block."""
+    name = f"{kind} {subject}"
+    lease = Lease(database, uuid.uuid4().hex, progress or (lambda *_: None))
+    finished = threading.Event()
+
+    def keep_alive() -> None:
+        while not finished.wait(LEASE_SECONDS / 4):
+            database.try_once(f"{_OURS} {_EXTEND}", owner=lease.owner, seconds=LEASE_SECONDS)
+
+    heartbeat = threading.Thread(target=keep_alive, name="graphline-lease", daemon=True)
+    heartbeat.start()
+    try:
+        give_up = time.monotonic() + PATIENCE_SECONDS
+        while not _claim(database, name, lease.owner):
+            if time.monotonic() > give_up:
+                raise TransientError(
+                    f"Another run is still writing ({name}). Run again when it has finished."
+                )
+            lease.progress("Waiting for another run", 0, 0)
+            time.sleep(random.uniform(0.2, 1))  # two that withdrew together must not come back together
+        yield lease
+    finally:
+        finished.set()
+        heartbeat.join()
+        database.try_once(f"{_OURS} DELETE l", owner=lease.owner)
+
+
+def sweep(database: Database) -> None:
+    """Delete the leases of dead runs."""
+    database.change(f"MATCH (l:{LEASE_LABEL}) WHERE l.expiresAt < datetime.realtime() DELETE l")
+
+
+def _claim(database: Database, name: str, owner: str) -> bool:
+    def contested() -> bool:
+        # In a write transaction, so that on a cluster the leader answers.
+        others = f"MATCH (l:{LEASE_LABEL} {{name: $name}}) WHERE l.owner <> $owner RETURN 1"
+        return bool(database.change(others, name=name, owner=owner))
+
+    sweep(database)
+    if contested():
+        return False
+    claim = f"MERGE (l:{LEASE_LABEL} {{name: $name, owner: $owner}}) {_EXTEND}"
+    database.change(claim, name=name, owner=owner, seconds=LEASE_SECONDS)
+    if contested():
+        database.change(f"{_OURS} DELETE l", owner=owner)
+        return False
+    return True

@@ -1,0 +1,154 @@
+"""A result as a folder of three files, which appears whole or not at all."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from graphline.algorithm import GraphlineError, InputError, Result
+
+from .swap import replacing
+
+NODES, SUMMARY, CERTIFICATE = "nodes.parquet", "summary.json", "certificate.json"
+ATTACHMENTS = {"report.html"}
+NEWEST_FORMAT = 1
+
+_PARTS = {NODES, SUMMARY, CERTIFICATE}
+_LEFT_BY_FILE_BROWSERS = {".DS_Store", "Thumbs.db"}
+_COLUMNS = {"node", "outlier", "reason", "coordinate", "rank", "segment"}
+_SUMMARY_KEYS = {
+    *("format", "status", "method", "nodes", "edges", "target_distortion", "max_outliers"),
+    *("distortion", "outliers", "segments", "lower_bound", "warnings", "stages"),
+}
+
+
+def write_result(
+    result: Result, out: str | os.PathLike[str], *, attachments: Mapping[str, bytes] | None = None
+) -> None:
+    """Write a result folder, in place of an earlier result if there is one.
+
+    Whatever stops the write leaves the earlier result as it was.
+
+    Args:
+        result: What `embed` returned.
+        out: A local folder: new, empty, or holding an earlier result and nothing else.
+        attachments: Further files by name. Only "report.html" is known.
+
+    Raises:
+        InputError: `out` cannot take a result.
+        GraphlineError: The write failed, as on a full disk.
+    """
+    attachments = attachments or {}
+    if unknown := set(attachments) - ATTACHMENTS:
+        raise InputError(f"A result folder cannot hold {min(unknown)!r}, only {min(ATTACHMENTS)!r}.")
+    folder = check_destination(out)
+    try:
+        with replacing(folder) as draft:
+            with (draft / NODES).open("wb") as file:
+                pq.write_table(result.to_arrow(), file, use_dictionary=["reason"], write_page_checksum=True)
+            (draft / SUMMARY).write_text(json.dumps(result.summary, indent=2) + "\n")
+            (draft / CERTIFICATE).write_text(json.dumps(result.certificate, separators=(",", ":")) + "\n")
+            for name, content in attachments.items():
+                (draft / name).write_bytes(content)
+            check_destination(folder)  # a file may have been put there meanwhile
+    except OSError as error:
+        raise GraphlineError(
+            f"Could not write the result to {out}: {error.strerror or error}. What was there is unchanged."
+        ) from error
+
+
+def check_destination(out: str | os.PathLike[str]) -> Path:
+    """The folder's real path, if a result can be written there. Cheap enough to ask before computing."""
+    if "://" in os.fspath(out):
+        raise InputError("Results are written to a local folder, not to a URI. Give --out a path.")
+    try:
+        folder = Path(out).expanduser().resolve()
+        above = next(parent for parent in (*folder.parents, folder) if parent.exists())
+        if not above.is_dir() or folder.is_file():
+            raise InputError(f"{folder if folder.is_file() else above} is a file. Give --out a folder.")
+        if folder.exists():
+            _check_replaceable(folder)
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"Cannot use {out} for the result: {error}. Give --out another folder.") from error
+    if not os.access(above, os.W_OK | os.X_OK):
+        raise InputError(
+            f"Cannot write in {above}, where the result is put together. Give --out another folder."
+        )
+    return folder
+
+
+def read_result(out: str | os.PathLike[str]) -> Result:
+    """Open a result folder.
+
+    Raises:
+        InputError: The folder is not a result, is damaged, or was written by a newer graphline.
+    """
+    folder = Path(out).expanduser()
+    if not (folder / SUMMARY).is_file():
+        raise InputError(f"{out} is not a result folder: it has no {SUMMARY}.")
+    summary = _read_json(folder / SUMMARY, {"format"})
+    if summary["format"] != NEWEST_FORMAT:
+        raise InputError(
+            f"{out} is a result of format {summary['format']!r}, and this graphline reads format "
+            f"{NEWEST_FORMAT}. Upgrade graphline."
+        )
+    _require_all(folder / SUMMARY, _SUMMARY_KEYS, summary)
+    certificate = _read_json(folder / CERTIFICATE, {"distortion", "obstructions"})
+    try:
+        # Not a Python file: Arrow's threads free its buffers late, which aborts a process that is exiting.
+        with pa.OSFile(os.fsencode(folder / NODES)) as file:
+            nodes = pq.ParquetFile(file, page_checksum_verification=True).read()
+    except (OSError, pa.ArrowException) as error:
+        raise _damaged(folder / NODES, error) from error
+    _require_all(folder / NODES, _COLUMNS, nodes.column_names)
+    return Result(nodes, summary, certificate)
+
+
+def _check_replaceable(folder: Path) -> None:
+    names = {entry.name + "/" * entry.is_dir() for entry in folder.iterdir()} - _LEFT_BY_FILE_BROWSERS
+    foreign = names - _PARTS - ATTACHMENTS
+    if not foreign and names and not _holds_result(folder):
+        foreign = names
+    if foreign:
+        raise InputError(
+            f"{folder} holds {min(foreign)!r}, which is not part of a graphline result, so it was left "
+            "alone. Give --out a new or empty folder."
+        )
+    if folder.is_mount() or folder == Path.cwd():
+        raise InputError(
+            f"{folder} is {'a mount point' if folder.is_mount() else 'the current folder'}, which cannot be "
+            f"replaced whole. Give --out a folder inside it, such as {folder / 'result'}."
+        )
+
+
+def _holds_result(folder: Path) -> bool:
+    """Either JSON file vouches for the folder, so that a result with one damaged file can be replaced."""
+    for name, keys in (SUMMARY, {"format", "lower_bound"}), (CERTIFICATE, {"distortion", "obstructions"}):
+        try:
+            _read_json(folder / name, keys)
+        except InputError:
+            continue
+        return True
+    return False
+
+
+def _read_json(path: Path, keys: set[str]) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        raise _damaged(path, error) from error
+    _require_all(path, keys, content if isinstance(content, dict) else ())
+    return dict(content)
+
+
+def _require_all(path: Path, wanted: set[str], found: Any) -> None:
+    if missing := wanted - set(found):
+        raise _damaged(path, f"it lacks {min(missing)!r}")
+
+
+def _damaged(path: Path, cause: object) -> InputError:
+    return InputError(f"{path} is missing or damaged ({cause}). Run graphline again to replace the folder.")

@@ -1,0 +1,75 @@
+"""Whether a graph will fit, decided before the work starts."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeVar
+
+import psutil
+
+from graphline.algorithm.errors import InputError
+from graphline.algorithm.graph.csr import Graph, Longs
+
+from ..sizes import readable, size_setting
+
+BYTES_PER_EDGE = 70
+BYTES_PER_NODE = 350
+
+# A control group's limit, its use, and the part of that use which is only file cache: version 2, version 1.
+_CGROUP_FILES = {
+    "": ("memory.max", "memory.current", "inactive_file"),
+    "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+}
+
+
+Count = TypeVar("Count", int, Longs)
+
+
+def bytes_needed(nodes: Count, edges: Count) -> Count:
+    return BYTES_PER_NODE * nodes + BYTES_PER_EDGE * edges
+
+
+def require_fit(what: str, nodes: int, edges: int, room: int, where: str, mend: str) -> None:
+    if (needed := bytes_needed(nodes, edges)) > room:
+        raise InputError(
+            f"{what} has {nodes:,} nodes and {edges:,} edges and needs about {readable(needed)} of memory, "
+            f"but {where} {readable(room)}. {mend}"
+        )
+
+
+def require_local_fit(graph: Graph) -> None:
+    room = size_setting("GRAPHLINE_MEMORY")
+    if room is None:
+        room = available_memory() + graph.indptr.nbytes + graph.indices.nbytes
+    require_fit(
+        "The graph",
+        graph.size,
+        graph.edge_count,
+        room,
+        "this run can have only",
+        "Select less of it, use a larger machine, or spread its components over Dask workers. "
+        "To try anyway, set GRAPHLINE_MEMORY to more than it needs.",
+    )
+
+
+def available_memory(root: Path = Path("/")) -> int:
+    """What this process can still take: the machine's free memory, or less inside a container."""
+    return max(0, min([psutil.virtual_memory().available, *_cgroup_room(root)]))
+
+
+def _cgroup_room(root: Path) -> Iterator[int]:
+    """The room left in each control group that holds this process. Any of them can have it killed."""
+    try:
+        memberships = (root / "proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return
+    for _, controller, group in (line.split(":", 2) for line in memberships):
+        if controller not in _CGROUP_FILES:
+            continue
+        limit, usage, reclaimable = _CGROUP_FILES[controller]
+        own = Path(group.lstrip("/"))
+        for folder in (root / "sys/fs/cgroup" / controller / level for level in (own, *own.parents)):
+            with suppress(OSError, ValueError):  # no such level in a container, or a limit of "max"
+                room = int((folder / limit).read_text()) - int((folder / usage).read_text())
+                counters = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+                yield room + int(counters.get(reclaimable, 0))

@@ -1,0 +1,113 @@
+"""Stages as cached Prefect tasks.
+
+Prefect's own result store pickles, has no checksums and does not write by rename. So each task
+consults graphline's cache, and ends in Prefect's state Cached if its result is there.
+"""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, cast
+
+from prefect.client.schemas.objects import State
+from prefect.settings import get_current_settings
+
+from graphline.algorithm.graph.csr import Graph
+from graphline.algorithm.request import Method
+from graphline.algorithm.runtime.source_digest import source_digest
+from graphline.algorithm.runtime.stages import Arguments, Output, Runner, StageRecord
+
+from ..cache.store import Cache
+from ..cache.values import digest
+from ..progress import Step, step
+from .memory import require_local_fit
+from .tasks import from_cache, run_task
+
+
+@dataclass(frozen=True)
+class StageCall:
+    stage: Callable[..., Any]
+    inputs: tuple[Any, ...]
+    options: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        return self.stage.__name__
+
+    @property
+    def run_name(self) -> str:
+        distortion = self.options.get("distortion")
+        return self.name if distortion is None else f"{self.name} at distortion {distortion}"
+
+    @cached_property
+    def key(self) -> str:
+        return digest([self.name, code_of(self.stage), sorted(self.options.items()), self.inputs])
+
+
+def code_of(stage: Callable[..., Any]) -> str:
+    return source_digest(stage.__code__.co_filename)
+
+
+class TaskRunner(Runner):
+    """Runs stages in this process, each as a task, unless the cache has the result."""
+
+    def __init__(self, cache: Cache, parallelism: int | None = None) -> None:
+        super().__init__(parallelism)
+        self.cache = cache
+        self._refresh = get_current_settings().tasks.refresh_cache
+        self._unpruned_bytes = 0
+        self._can_store = True
+
+    def require_fit(self, graph: Graph, method: Method) -> None:
+        require_local_fit(graph)
+
+    def run(
+        self, stage: Callable[Arguments, Output], /, *inputs: Arguments.args, **options: Arguments.kwargs
+    ) -> Output:
+        with step(stage.__name__) as taken:
+            output = self._obtain(StageCall(stage, inputs, options), taken)
+        self.records.append(StageRecord(stage.__name__, taken.seconds, taken.cached))
+        return cast(Output, output)
+
+    def _obtain(self, call: StageCall, taken: Step) -> Any:
+        return self.cached_task(
+            call.key, call.run_name, taken, lambda: call.stage(*call.inputs, **call.options)
+        )
+
+    def cached_task(self, key: str, run_name: str, taken: Step, compute: Callable[[], Output]) -> Output:
+        """The value under `key`, computed here and stored if the cache lacks it."""
+        outputs: list[Output] = []
+
+        def load_or_compute() -> State[None] | None:
+            if not self._refresh:
+                with suppress(KeyError):
+                    outputs.append(self.cache.load(key))
+                    taken.cached = True
+                    return from_cache()
+            outputs.append(compute())
+            self._keep(key, outputs[-1])
+            return None
+
+        run_task(taken.name, run_name, load_or_compute)
+        return outputs.pop()
+
+    def _keep(self, key: str, value: object) -> None:
+        """A cache that is full or out of reach costs time, not the run."""
+        if not (self._can_store and self.cache.limit):
+            return
+        try:
+            self._unpruned_bytes += self.cache.store(key, value)
+        except OSError as error:
+            self._can_store = False
+            logging.getLogger("graphline").warning(
+                "This run is not cached, because the cache cannot be written (%s). See GRAPHLINE_CACHE.",
+                error,
+            )
+        self._prune_if_due()
+
+    def _prune_if_due(self) -> None:
+        if self._unpruned_bytes > self.cache.limit / 10:
+            self._unpruned_bytes = 0
+            self.cache.prune()

@@ -1,0 +1,1 @@
+"""Keeping passwords out of parameters, messages and Prefect's records."""

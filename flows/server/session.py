@@ -1,0 +1,69 @@
+"""A Prefect server for one command: the configured one, or else a temporary one."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import httpx
+from prefect.client.orchestration import get_client
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
+from prefect.settings import get_current_settings, temporary_settings
+
+from graphline.algorithm.errors import GraphlineError
+
+from ..progress import step
+from ..secrets.uris import redact
+from .local import local_server
+
+FLUSH_SECONDS = 30
+
+# Registering Prefect's own block types takes seconds. The memo would tell later servers that it was done.
+_QUICK_START = {
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+}
+
+
+@contextmanager
+def prefect_session(*, fall_back: bool = False) -> Iterator[None]:
+    """With `fall_back`, a configured server that does not answer is passed over instead of reported."""
+    api_url = get_current_settings().api.url
+    fault = server_fault() if api_url else None
+    if fault and not fall_back:
+        raise GraphlineError(
+            redact(f"The Prefect server at {api_url} cannot be used ({fault}). ")
+            + "Start it, or unset PREFECT_API_URL to use a temporary one, or add --direct."
+        )
+    with ExitStack() as stack:
+        if fault or not api_url:
+            with step("start Prefect", "a temporary server, for this command only"):
+                api_url = stack.enter_context(local_server(settings=_QUICK_START))
+            stack.enter_context(temporary_settings({"api.url": api_url}))
+        stack.callback(flush)
+        try:
+            yield
+        except httpx.HTTPError as error:
+            raise GraphlineError(
+                f"The Prefect server failed during the run ({_cause(error)}). Run again once it is back: "
+                "the finished stages are cached."
+            ) from error
+
+
+def flush() -> None:
+    """Send the logs and task states that Prefect still holds, while their server is up."""
+    APILogWorker.drain_all(FLUSH_SECONDS)
+    EventsWorker.drain_all(FLUSH_SECONDS)
+
+
+def server_fault() -> str | None:
+    """Why the configured server is of no use, or None. A real request, so that a wrong login shows too."""
+    try:
+        with get_client(sync_client=True) as client:
+            client.read_flows(limit=1)
+    except (httpx.HTTPError, httpx.InvalidURL, RuntimeError, ValueError) as error:
+        return _cause(error)
+    return None
+
+
+def _cause(error: Exception) -> str:
+    return str(error).partition("\n")[0] or type(error).__name__

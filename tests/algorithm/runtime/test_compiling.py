@@ -1,0 +1,37 @@
+"""The first run ever, with an empty kernel cache."""
+
+import os
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from graphline.algorithm.compile_ahead import compile_last_stages
+from tests.waiting import eventually
+
+ONE_KERNEL = """
+import numpy as np, psutil, sys
+from graphline.algorithm.graph.csr import from_edges
+
+from_edges(2, np.array([0], np.int32), np.array([1], np.int32))
+print(*(child.pid for child in psutil.Process().children(recursive=True)), flush=True)
+sys.stdin.read()
+"""
+
+
+@pytest.mark.skipif(os.cpu_count() < 2, reason="one core gets no helper")
+@pytest.mark.parametrize("killed", [False, True])
+def test_compiling_is_announced_and_its_helper_ends_with_the_run(tmp_path, killed):
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with subprocess.Popen([sys.executable, "-c", ONE_KERNEL], env=environment, text=True, **pipes) as run:
+        [helper] = [psutil.Process(int(pid)) for pid in run.stdout.readline().split()]
+        if killed:
+            run.kill()
+        assert "Compiling" in run.communicate(timeout=120)[1]
+    eventually(lambda: not helper.is_running() or helper.status() == psutil.STATUS_ZOMBIE)
+
+
+def test_the_helpers_calls_still_fit_the_stages():
+    assert compile_last_stages() == 1
