@@ -24,6 +24,13 @@ class Request:
     method: Method
     seed: int
 
+    @property
+    def goal(self) -> Literal["outliers", "distortion", "order"]:
+        """What was asked for: the fewest outliers, the least distortion, or the truest order."""
+        if self.distortion is not None:
+            return "outliers"
+        return "order" if self.max_outliers is None else "distortion"
+
     @classmethod
     def checked(
         cls,

@@ -10,7 +10,7 @@ from typing import Any
 from prefect import get_run_logger
 from prefect.states import Completed
 
-from graphline.algorithm.embedding import solve
+from graphline.algorithm.solving import solve
 
 from . import artifacts
 from .cache.store import Cache

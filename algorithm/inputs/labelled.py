@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from ..graph.csr import Graph, Nodes, from_edges, induced
 from ..graph.traversal import local_order
+from ..graph.weights import NO_WEIGHTS, Weights
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class LabelledGraph:
     repeats: int = 0
     warnings: tuple[str, ...] = ()
     objects: Sequence[Hashable] | None = None
+    weights: Weights = NO_WEIGHTS
 
 
 def label(sources: pa.ChunkedArray, targets: pa.ChunkedArray, nodes: pa.Array | None = None) -> LabelledGraph:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from graphline.algorithm import Result, embedding
+from graphline.algorithm import Result, solving
 from graphline.algorithm.inputs.labelled import LabelledGraph
 from graphline.algorithm.runtime.source_digest import source_digest
 
@@ -32,7 +32,7 @@ def cached_illustration(
 
 def _key(job: Job, labelled: LabelledGraph) -> str:
     """From what determines the result, which is much less to digest than the result."""
-    files = [embedding.__file__, *map(str, sorted(Path(report.__file__).parent.glob("*.py")))]
+    files = [solving.__file__, *map(str, sorted(Path(report.__file__).parent.glob("*.py")))]
     ids = np.frombuffer(pa.record_batch([labelled.ids], ["id"]).serialize(), np.uint8)
     graph = [labelled.graph, str(labelled.ids.type), ids]
     return digest(["picture", list(map(source_digest, files)), graph, astuple(job.request), job.start])

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from graphline.algorithm.embedding import solve
 from graphline.algorithm.runtime.stages import Arguments, Output, Runner
+from graphline.algorithm.solving import solve
 
 from ..job import Job, illustrate
 from ..progress import step

@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphline.algorithm import embed
-from graphline.algorithm.embedding import solve
 from graphline.algorithm.inputs.graphs import as_graph
 from graphline.algorithm.refined import arrange, batches
 from graphline.algorithm.request import Request
 from graphline.algorithm.runtime.stages import Runner
+from graphline.algorithm.solving import solve
 from tests.algorithm.reference import band, checked, distortion_of_order, order_of, tangles
 from tests.graphs import planted
 

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from prefect import flow
 
-from graphline.algorithm.embedding import solve
 from graphline.algorithm.errors import GraphlineError, InputError, TransientError
 from graphline.algorithm.inputs.graphs import as_graph
 from graphline.algorithm.request import Request
 from graphline.algorithm.runtime.stages import Runner
+from graphline.algorithm.solving import solve
 from graphline.flows.cache.store import Cache
 from graphline.flows.runners import tasks
 from graphline.flows.runners.task_runner import TaskRunner
