@@ -16,6 +16,12 @@ def embed(
     method: str = "refined",
     start: Any = None,
     seed: int = 0,
+    *,
+    source: str | None = None,
+    target: str | None = None,
+    length: str | bool | None = None,
+    strength: str | bool | None = None,
+    previous: Result | None = None,
 ) -> Result:
     """Remove a few outliers from a graph and lay the other nodes on a line.
 
@@ -33,4 +39,5 @@ def embed(
             see `Result.status`.
     """
     request = Request.checked(distortion, max_outliers, method, seed)
-    return solve(as_graph(edges), request, start, Runner())
+    labelled = as_graph(edges, source=source, target=target, length=length, strength=strength)
+    return solve(labelled, request, start, Runner(), previous)

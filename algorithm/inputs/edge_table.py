@@ -1,17 +1,18 @@
-"""The clean edge table: `source` and `target`, of one type, with no end missing.
+"""The clean edge table: `source` and `target`, of one type, with no end missing, and perhaps a weight.
 
 What was noticed on the way to it travels in the schema's metadata, and ends up among a result's warnings.
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import InputError
-from .columns import end_columns, weight_warnings
+from .columns import end_columns, find_column, weight_warnings
 from .node_ids import unify
+from .weights import Weighting, checked_weights
 
 # Both ends of every edge must be countable in 32 bits.
 MOST_EDGES = 10**9
@@ -19,19 +20,41 @@ MOST_EDGES = 10**9
 _WARNINGS = b"graphline.warnings"
 
 
-def clean(table: pa.Table) -> pa.Table:
-    """The edges of any table. One that is clean already is neither copied nor scanned."""
+def clean(
+    table: pa.Table, source: str | None = None, target: str | None = None, weighting: Weighting | None = None
+) -> pa.Table:
+    """The edges of any table. Ends that are clean already are neither copied nor scanned."""
     check_size(table.num_rows)
-    ends = end_columns(table.column_names)
-    unused = [name for i, name in enumerate(table.column_names) if i not in ends]
-    warnings = [*warnings_of(table), *weight_warnings(unused)]
-    sources, targets = unify([table.column(i) for i in ends])
+    places, unused = edge_columns(table.column_names, source, target, weighting)
+    warnings = [*warnings_of(table), *unused]
+    sources, targets = unify([table.column(i) for i in places[:2]])
     edges = pa.table({"source": sources, "target": targets})
+    weights = table.column(places[2]) if weighting else None
     if sources.null_count or targets.null_count:
-        edges = edges.filter(pc.and_(sources.is_valid(), targets.is_valid()))
+        whole = pc.and_(sources.is_valid(), targets.is_valid())
+        edges, weights = edges.filter(whole), None if weights is None else weights.filter(whole)
         skipped = table.num_rows - edges.num_rows
         warnings.append(f"Skipped {counted(skipped, 'row')} with a missing end, of {table.num_rows:,}.")
+    if weighting:
+        weights = checked_weights(weights, weighting.kind, *edges.columns)
+        edges = edges.append_column(weighting.kind, pa.array(weights))
     return with_warnings(edges, warnings)
+
+
+def edge_columns(
+    names: Sequence[str], source: str | None, target: str | None, weighting: Weighting | None
+) -> tuple[list[int], list[str]]:
+    """The places of the source, the target and any weight, and a warning of weights that go unused."""
+    if weighting is None:
+        ends = end_columns(names, source, target)
+        return list(ends), weight_warnings([name for i, name in enumerate(names) if i not in ends])
+    weight = find_column(names, weighting.name_among(names))
+    if names[weight] in (source, target, "source", "target"):
+        raise InputError(
+            f"The column {names[weight]!r} is an end of the edges. Name another as their weight."
+        )
+    others = [i for i in range(len(names)) if i != weight]
+    return [*(others[i] for i in end_columns([names[i] for i in others], source, target)), weight], []
 
 
 def check_size(rows: int) -> None:

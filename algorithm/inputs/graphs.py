@@ -1,7 +1,6 @@
 """The kinds of graph that `embed` accepts."""
 
 import os
-import sys
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -12,41 +11,64 @@ import pyarrow as pa
 from scipy import sparse
 
 from ..errors import InputError
-from .edge_table import check_size, clean, warnings_of, with_warnings
+from .columns import usual_pairs
+from .edge_table import clean, edge_columns, warnings_of, with_warnings
+from .frames import columns_of, is_a, is_frame
 from .labelled import LabelledGraph, label
-from .node_ids import json_ids, position, storage, unify
+from .libraries import Numbered, distinct, from_anndata, from_igraph, from_networkx
+from .matrices import matrix_edges
+from .node_ids import is_id_type, json_ids, position, storage, unify
 from .python_ids import as_arrow, as_text
+from .weights import Weighting, checked_weights, weighting_of
 
 __all__ = ["as_graph", "find_node", "json_ids"]
 
 _ACCEPTED = (
-    "Give an Arrow table, a networkx graph, a SciPy sparse matrix, or an (m, 2) array or list of pairs."
+    "Give a table or data frame of edges, a networkx or igraph graph, an AnnData, a square matrix, "
+    "or an (m, 2) array or list of pairs."
 )
-_WEIGHTS = "Weights are not used: every edge counts as one hop."
+_LIBRARIES = {
+    ("networkx", "Graph"): from_networkx,
+    ("igraph", "Graph"): from_igraph,
+    ("anndata", "AnnData"): from_anndata,
+}
 
 
-def as_graph(edges: Any, nodes: pa.Array | None = None) -> LabelledGraph:
-    """The graph on `edges`. With a table may come further `nodes`, which need have no edge."""
+def as_graph(
+    edges: Any,
+    nodes: pa.Array | None = None,
+    *,
+    source: str | None = None,
+    target: str | None = None,
+    length: str | bool | None = None,
+    strength: str | bool | None = None,
+) -> LabelledGraph:
+    """The graph on `edges`. With an Arrow table may come further `nodes`, which need have no edge."""
+    weighting = weighting_of(length, strength)
     if isinstance(edges, pa.Table):
-        return _from_table(edges, nodes)
-    networkx = sys.modules.get("networkx")  # slow to import, and loaded already if this is its graph
-    if networkx and isinstance(edges, networkx.Graph):
-        weights = (data["weight"] for _, _, data in edges.edges(data=True) if "weight" in data)
-        weighted = any(np.any(weight != 1) for weight in weights)
-        return _from_pairs(edges.edges(), edges, [_WEIGHTS] if weighted else [])
-    if sparse.issparse(edges):
-        return _from_matrix(edges)
+        return _from_clean(clean(edges, source, target, weighting), nodes)
+    if is_frame(edges):
+        return _from_frame(edges, source, target, weighting)
+    if isinstance(edges, str | bytes | os.PathLike):
+        raise InputError("embed takes a graph, not a path. Read the file with graphline.read_edges.")
+    if source is not None or target is not None:
+        raise InputError(
+            f"source= and target= name columns, and a {type(edges).__name__} has none. Omit them."
+        )
+    for kind, read in _LIBRARIES.items():
+        if is_a(edges, *kind):
+            return _from_numbered(read(edges, weighting))
+    if sparse.issparse(edges) or (isinstance(edges, np.ndarray) and weighting):
+        return _from_matrix(edges, weighting)
     if isinstance(edges, np.ndarray):
         return _from_array(edges)
-    if hasattr(edges, "__arrow_c_stream__"):
-        return _from_frame(edges)
-    if isinstance(edges, str | bytes | os.PathLike):
+    if not isinstance(edges, Iterable) or isinstance(edges, dict):
+        raise InputError(f"A value of type {type(edges).__name__} is not a graph. {_ACCEPTED}")
+    if weighting:
         raise InputError(
-            "embed takes a graph, not a path. Read the file with graphline.connectors.read_edges."
+            f"A list of pairs has no {weighting.kind}. Give weighted edges as a table, or a matrix."
         )
-    if isinstance(edges, Iterable) and not isinstance(edges, dict):
-        return _from_pairs(edges, [], [])
-    raise InputError(f"A value of type {type(edges).__name__} is not a graph. {_ACCEPTED}")
+    return _from_numbered(_number_pairs(edges))
 
 
 def find_node(labelled: LabelledGraph, node: Any) -> int:
@@ -61,52 +83,95 @@ def find_node(labelled: LabelledGraph, node: Any) -> int:
     raise InputError(f"The start node {node!r} is not in the graph. {hint}")
 
 
-def _from_table(table: pa.Table, nodes: pa.Array | None) -> LabelledGraph:
-    edges = clean(table)
-    sources, targets = edges.columns
+def _from_clean(edges: pa.Table, nodes: pa.Array | None = None) -> LabelledGraph:
+    sources, targets, *weights = edges.columns
     if nodes is not None:
         sources, targets, further = unify([sources, targets, pa.chunked_array([nodes])])
         nodes = storage(further).drop_null().combine_chunks()
-    labelled = label(storage(sources), storage(targets), nodes)
+    weighted = (edges.column_names[2], weights[0].to_numpy()) if weights else None
+    labelled = label(storage(sources), storage(targets), nodes, weighted)
     return replace(labelled, ids=labelled.ids.cast(sources.type), warnings=tuple(warnings_of(edges)))
 
 
-def _from_frame(frame: Any) -> LabelledGraph:
-    """A pandas or Polars frame, or anything else that Arrow can stream."""
-    try:
-        table = pa.table(frame)
-    except (pa.ArrowException, TypeError, ValueError) as error:
-        raise InputError(f"The {type(frame).__name__} cannot be made an Arrow table: {error}") from error
-    return _from_table(table, None)
+def _from_frame(
+    frame: Any, source: str | None, target: str | None, weighting: Weighting | None
+) -> LabelledGraph:
+    if weighting and weighting.name is None and _is_labelled_matrix(frame):
+        nodes = distinct(frame.index.tolist(), "row", "Label each row once.")
+        values = frame[frame.index].to_numpy()
+        return _from_numbered(Numbered(matrix_edges(values, weighting.kind, nodes), nodes))
+    columns = columns_of(frame)
+    names = [column.name for column in columns]
+    source, target = (None if name is None else str(name) for name in (source, target))
+    places, warnings = edge_columns(names, source, target, weighting)
+    used = [columns[place] for place in places]
+    ends = [column.arrow() for column in used[:2]]
+    # Two columns of fractions with no telling names are more likely points than edges, and are refused.
+    named = source is not None or target is not None or bool(usual_pairs(names))
+    if all(end is not None and _holds_ids(end, named) for end in ends):
+        table, nodes = pa.table(ends, ["source", "target"]), None
+    else:
+        pairs = zip(*(map(_hashable, column.objects()) for column in used[:2]), strict=True)
+        table, nodes = _number_pairs(pairs)
+    if weighting:
+        weights = used[2].arrow()
+        if weights is None or nodes is not None:
+            rows = np.flatnonzero(
+                table["source"].is_valid().to_numpy() & table["target"].is_valid().to_numpy()
+            )
+            u, v, values = (np.fromiter(column.objects(), object)[rows] for column in used)
+            numbers = np.zeros(len(table))
+            numbers[rows] = checked_weights(values, weighting.kind, u, v)
+            weights = pa.array(numbers)
+        table = table.append_column(weighting.kind, weights)
+    table = with_warnings(table, warnings)
+    return _from_clean(_tidy(table)) if nodes is None else _from_numbered(Numbered(table, nodes))
+
+
+def _is_labelled_matrix(frame: Any) -> bool:
+    is_square = is_a(frame, "pandas", "DataFrame") and frame.shape[0] == frame.shape[1]
+    return is_square and set(frame.index) == set(frame.columns)
+
+
+def _holds_ids(column: pa.ChunkedArray, named: bool) -> bool:
+    """Whether to take the column as Arrow has it, and not as Python objects."""
+    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+    if pa.types.is_floating(kind):
+        return not (named and np.any(np.modf(column.cast(pa.float64()).to_numpy())[0] % 1 > 0))
+    return is_id_type(kind) or kind in (pa.null(), pa.string_view(), pa.binary_view())
+
+
+def _hashable(value: Any) -> Any:
+    """Polars has no tuples, so an id of several parts is a list or a struct."""
+    if isinstance(value, list | dict | np.ndarray):
+        return tuple(map(_hashable, value.values() if isinstance(value, dict) else value))
+    return value
 
 
 def _from_array(pairs: Any) -> LabelledGraph:
     if pairs.shape != (0,) and (pairs.ndim != 2 or pairs.shape[1] != 2):
         raise InputError(
-            f"An array of edges has the shape (m, 2), not {pairs.shape}. Keep only the two columns of ids, "
-            "or pass an adjacency matrix as scipy.sparse.csr_array(matrix)."
+            f"An array of edges has the shape (m, 2), not {pairs.shape}. Give length=True with a matrix of "
+            "distances and strength=True with one of similarities. Pass an adjacency matrix as "
+            "scipy.sparse.csr_array(matrix), and points as knn_graph(points)."
         )
     if pairs.dtype.kind not in "iuf" or not len(pairs) or np.ma.is_masked(pairs):
-        return _from_pairs(pairs.tolist(), [], [])
+        return _from_numbered(_number_pairs(pairs.tolist()))
     pairs = np.asarray(pairs, pairs.dtype.newbyteorder("="))
-    return _from_table(pa.table({"source": pairs[:, 0], "target": pairs[:, 1]}), None)
+    return _from_clean(clean(pa.table({"source": pairs[:, 0], "target": pairs[:, 1]})))
 
 
-def _from_matrix(matrix: Any) -> LabelledGraph:
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"An adjacency matrix must be square, not of the shape {matrix.shape}.")
-    check_size(max(matrix.nnz, matrix.shape[0]))
-    rows = sparse.csr_array(matrix, copy=True)
-    rows.sum_duplicates()
-    rows.eliminate_zeros()
-    entries = rows.tocoo()
-    table = pa.table({"source": entries.row.astype(np.int64), "target": entries.col.astype(np.int64)})
-    warnings = [_WEIGHTS] if np.any(entries.data != 1) else []
-    return _from_table(with_warnings(table, warnings), pa.array(np.arange(matrix.shape[0], dtype=np.int64)))
+def _from_matrix(matrix: Any, weighting: Weighting | None) -> LabelledGraph:
+    if weighting and weighting.name is not None:
+        raise InputError(
+            f"A matrix has no column {weighting.name!r}. Give {weighting.kind}=True for its values."
+        )
+    edges = matrix_edges(matrix, weighting.kind if weighting else None)
+    return _from_clean(edges, pa.array(np.arange(matrix.shape[0], dtype=np.int64)))
 
 
-def _from_pairs(pairs: Iterable[Any], nodes: Iterable[Hashable], warnings: list[str]) -> LabelledGraph:
-    number = {node: i for i, node in enumerate(nodes)}
+def _number_pairs(pairs: Iterable[Any]) -> Numbered:
+    number: dict[Hashable, int] = {}
     ends: list[int | None] = []
     for pair in pairs:
         try:
@@ -115,12 +180,23 @@ def _from_pairs(pairs: Iterable[Any], nodes: Iterable[Hashable], warnings: list[
             ends += (None, None) if missing else (number.setdefault(end, len(number)) for end in (u, v))
         except (TypeError, ValueError):
             raise InputError(f"{pair!r:.80} is not a pair of node ids. {_ACCEPTED}") from None
-    objects = list(number)
+    sources, targets = (pa.array(ends[side::2], pa.int64()) for side in (0, 1))
+    return Numbered(pa.table({"source": sources, "target": targets}), list(number))
+
+
+def _from_numbered(numbered: Numbered) -> LabelledGraph:
+    edges, objects = numbered
     native = as_arrow(objects)
     ids, doubts = as_text(objects) if native is None else (native, [])
-    table = pa.table([ids.take(pa.array(ends[side::2], pa.int64())) for side in (0, 1)], ["source", "target"])
-    labelled = _from_table(with_warnings(table, [*warnings, *doubts]), ids)
+    for place, end in enumerate(("source", "target")):
+        edges = edges.set_column(place, end, ids.take(edges[end]))
+    labelled = _from_clean(_tidy(with_warnings(edges, doubts)), ids)
     if native is not None:
         return labelled
     by_text = dict(zip(ids.to_pylist(), objects, strict=True))
     return replace(labelled, objects=[by_text[text] for text in labelled.ids.to_pylist()])
+
+
+def _tidy(edges: pa.Table) -> pa.Table:
+    """`clean`, for a table whose columns have their final names."""
+    return clean(edges, weighting=Weighting(edges.column_names[2]) if edges.num_columns > 2 else None)

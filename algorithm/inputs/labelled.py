@@ -7,9 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..graph.csr import Graph, Nodes, from_edges, induced
+from ..graph.csr import Floats, Graph, Nodes, from_edges, induced
 from ..graph.traversal import local_order
 from ..graph.weights import NO_WEIGHTS, Weights
+from .weights import Kind, arc_weights
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,12 @@ class LabelledGraph:
     weights: Weights = NO_WEIGHTS
 
 
-def label(sources: pa.ChunkedArray, targets: pa.ChunkedArray, nodes: pa.Array | None = None) -> LabelledGraph:
+def label(
+    sources: pa.ChunkedArray,
+    targets: pa.ChunkedArray,
+    nodes: pa.Array | None = None,
+    weighted: tuple[Kind, Floats] | None = None,
+) -> LabelledGraph:
     """The graph on these edges and on any further `nodes`. All have one plain type and no nulls."""
     ends = pa.chunked_array(
         [*sources.chunks, *targets.chunks, *([] if nodes is None else [nodes])], sources.type
@@ -39,11 +45,11 @@ def label(sources: pa.ChunkedArray, targets: pa.ChunkedArray, nodes: pa.Array | 
     u, v = numbers[: len(sources)], numbers[len(sources) : 2 * len(sources)]
     by_id = from_edges(len(ids), u, v)
     loops = int(np.count_nonzero(u == v))
-    del numbers, u, v
     order = local_order(by_id)
-    return LabelledGraph(
-        induced(by_id, order), ids.take(order), loops, len(sources) - loops - by_id.edge_count
-    )
+    weights = arc_weights(by_id, order, u, v, *weighted) if weighted else NO_WEIGHTS
+    del numbers, u, v
+    repeats = len(sources) - loops - by_id.edge_count
+    return LabelledGraph(induced(by_id, order), ids.take(order), loops, repeats, weights=weights)
 
 
 def _number(ends: pa.ChunkedArray) -> tuple[pa.Array, Nodes]:

@@ -71,17 +71,18 @@ def _readings(node: Any, kind: pa.DataType) -> list[Any]:
 
 def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
     kind = column.type
-    if column.null_count == len(column) and not _is_id_type(kind):
+    if column.null_count == len(column) and not is_id_type(kind):
         return pa.chunked_array([pa.nulls(len(column))])
     if types.is_dictionary(kind):
-        return _plain(column.cast(kind.value_type))
+        values = _VIEWS.get(kind.value_type, kind.value_type)  # Arrow cannot decode views, which Polars uses
+        return _plain(column.cast(pa.dictionary(kind.index_type, values)).cast(values))
     if types.is_run_end_encoded(kind):
         return _plain(pc.run_end_decode(column))
     if kind in _VIEWS:
         return _plain(column.cast(_VIEWS[kind]))
     if types.is_floating(kind):
         return _whole_numbers(column)
-    if not _is_id_type(kind):
+    if not is_id_type(kind):
         raise InputError(
             f"Values of type {kind} cannot be node ids. Choose columns of integers, text, bytes or UUIDs."
         )
@@ -148,7 +149,7 @@ def _cast(column: pa.ChunkedArray, kind: pa.DataType) -> pa.ChunkedArray:
     )
 
 
-def _is_id_type(kind: pa.DataType) -> bool:
+def is_id_type(kind: pa.DataType) -> bool:
     is_time = types.is_date(kind) or types.is_timestamp(kind)
     return bool(_is_whole(kind) or _is_bytes(kind) or is_time or kind in (*_TEXT, pa.uuid()))
 

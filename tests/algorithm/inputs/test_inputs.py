@@ -11,18 +11,10 @@ from graphline.algorithm import InputError
 from graphline.algorithm.inputs.edge_table import clean
 from graphline.algorithm.inputs.graphs import as_graph, find_node, json_ids
 from graphline.algorithm.inputs.python_ids import as_text
+from tests.algorithm.inputs.reading import edges_of, ids_of
 
 PATH = [(0, 1), (1, 2), (2, 3)]
 MIXED = [1, "1", (1,), ("a", 2.5), frozenset("xyz"), b"1", 2**70, 0.5, uuid.UUID(int=1)]
-
-
-def ids_of(labelled):
-    return labelled.ids.to_pylist() if labelled.objects is None else list(labelled.objects)
-
-
-def edges_of(labelled):
-    ids = ids_of(labelled)
-    return {frozenset((ids[u], ids[v])) for u, v in zip(*labelled.graph.arcs(), strict=True)}
 
 
 def table(sources, targets):

@@ -1,0 +1,115 @@
+"""Where networkx, igraph and AnnData keep their nodes, edges and weights. None of them is imported."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from scipy import sparse
+
+from ..errors import InputError
+from .columns import listed
+from .edge_table import with_warnings
+from .matrices import matrix_edges
+from .weights import Weighting, checked_weights, unused_weights
+
+_USUAL_WEIGHTS = ("weight", "length", "strength", "distance")
+
+
+class Numbered(NamedTuple):
+    """An edge table whose ends are places in `nodes`."""
+
+    edges: pa.Table
+    nodes: Sequence[Hashable]
+
+
+def from_networkx(graph: Any, weighting: Weighting | None) -> Numbered:
+    nodes = list(graph)
+    number = {node: i for i, node in enumerate(nodes)}
+    edges = list(graph.edges(data=True))
+    names = {str(key): key for _, _, data in edges for key in data}
+    attributes = {
+        name: [data.get(names[name]) for _, _, data in edges]
+        for name in _wanted(names, weighting, len(edges))
+    }
+    return _with_attributes([(number[u], number[v]) for u, v, _ in edges], nodes, attributes, weighting)
+
+
+def from_igraph(graph: Any, weighting: Weighting | None) -> Numbered:
+    attributes = {name: graph.es[name] for name in _wanted(graph.es.attributes(), weighting, graph.ecount())}
+    return _with_attributes(graph.get_edgelist(), vertex_ids(graph), attributes, weighting)
+
+
+def from_anndata(data: Any, weighting: Weighting | None) -> Numbered:
+    """Scanpy's `pp.neighbors` leaves two matrices in `obsp`, of distances and of connectivities."""
+    nodes = observation_ids(data)
+    if weighting:
+        key = weighting.name or ("distances" if weighting.kind == "length" else "connectivities")
+    else:
+        key = (
+            "distances"
+            if "distances" in data.obsp and "connectivities" not in data.obsp
+            else "connectivities"
+        )
+    if key not in data.obsp:
+        raise InputError(
+            f"The AnnData has no neighbour graph obsp[{key!r}]. It has {listed(list(data.obsp))}. "
+            "Name one with length= or strength=, or make one with scanpy.pp.neighbors."
+        )
+    if weighting:
+        return Numbered(matrix_edges(data.obsp[key], weighting.kind, nodes), nodes)
+    if key == "connectivities":
+        return Numbered(matrix_edges(sparse.csr_array(data.obsp[key]), None), nodes)
+    edges = matrix_edges(data.obsp[key], "length", nodes).drop_columns("length")
+    return Numbered(with_warnings(edges, [unused_weights("the matrix has values", True)]), nodes)
+
+
+def vertex_ids(graph: Any) -> list[Hashable]:
+    """An igraph's vertices go by their names if they have any, and else by their indices."""
+    if "name" not in graph.vs.attributes():
+        return list(range(graph.vcount()))
+    return distinct(graph.vs["name"], "vertex", "Name each once, or delete the attribute 'name'.")
+
+
+def observation_ids(data: Any) -> list[Hashable]:
+    return distinct(data.obs_names.tolist(), "observation", "Call obs_names_make_unique() first.")
+
+
+def distinct(names: list[Hashable], noun: str, mend: str) -> list[Hashable]:
+    counts = Counter(names)
+    if None in counts:
+        raise InputError(f"The {noun} at index {names.index(None)} has no name. {mend}")
+    if len(counts) < len(names):
+        raise InputError(f"More than one {noun} is called {counts.most_common(1)[0][0]!r}. {mend}")
+    return names
+
+
+def _wanted(names: Iterable[str], weighting: Weighting | None, edge_count: int) -> list[str]:
+    """The edge attribute that was asked for, or else those that look like weights."""
+    names = list(names)
+    if weighting is None or not edge_count:
+        return [name for name in _USUAL_WEIGHTS if name in names]
+    if (name := weighting.name_among(names)) not in names:
+        raise InputError(f"No edge has the attribute {name!r}. The attributes are {listed(names)}.")
+    return [name]
+
+
+def _with_attributes(
+    pairs: list[tuple[int, int]],
+    nodes: list[Hashable],
+    attributes: dict[str, list[Any]],
+    weighting: Weighting | None,
+) -> Numbered:
+    u, v = np.array(pairs, np.int64).reshape(-1, 2).T
+    edges = pa.table({"source": u, "target": v})
+    if weighting:
+        ids = np.fromiter(nodes, object, len(nodes))
+        weights = checked_weights(next(iter(attributes.values()), []), weighting.kind, ids[u], ids[v])
+        return Numbered(edges.append_column(weighting.kind, pa.array(weights)), nodes)
+    unused = [
+        unused_weights(f"the edge attribute {name!r} was ignored", name)
+        for name, values in attributes.items()
+        if any(value is not None and np.any(value != 1) for value in values)
+    ]
+    return Numbered(with_warnings(edges, unused), nodes)
