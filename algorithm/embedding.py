@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from .changes import with_changes
+from .errors import InputError
 from .inputs.graphs import as_graph
 from .request import Request
 from .result import Result
@@ -25,19 +27,59 @@ def embed(
 ) -> Result:
     """Remove a few outliers from a graph and lay the other nodes on a line.
 
+    With no limit given, it removes the nodes that are faults, follows the graph's course, and reports the
+    distortion that this order has. Direction, loops and repeated edges are dropped.
+
     Args:
-        edges: An Arrow table, a networkx graph, a SciPy sparse matrix or an (m, 2) array.
+        edges: An Arrow table or a pandas or Polars frame with a row for each edge, a networkx or igraph
+            graph, an AnnData with a neighbour graph, a square matrix, or an (m, 2) array or list of pairs.
         distortion: The longest that an edge may be on the line. Alone, it asks for the fewest outliers.
         max_outliers: The most nodes that may be removed. Alone, it asks for the least distortion.
-            With neither limit, the distortion is chosen from the trade-off between the two.
-        method: "refined", or "paper" for Chubarian and Sidiropoulos's algorithm with its guarantee.
+        method: "refined", or "paper" for the algorithm of [1] with its guarantee.
         start: A node whose end of the line comes first.
         seed: The same graph, options and seed always give the same result.
+        source: The column of one end, where the names of a table's columns do not tell.
+        target: The column of the other end.
+        length: The column or edge attribute that holds a distance, or True for a matrix's values.
+            Weights guide the outliers, the order and the positions. Coordinates and proofs stay in hops.
+        strength: The same for a similarity, a count or an overlap. Give one of the two at most.
+        previous: An earlier result, to keep as near to as this graph allows. The summary then has `changes`.
+
+    Returns:
+        The outliers, the order of the other nodes, and a certificate of how few outliers are possible.
 
     Raises:
         InputError: The graph or an option cannot be used. Limits that cannot be met are no error:
             see `Result.status`.
+
+    Examples:
+        A hub ties four places of a path together:
+
+        >>> import networkx as nx
+        >>> graph = nx.path_graph("abcdefgh")
+        >>> graph.add_edges_from(("hub", node) for node in "aceg")
+        >>> result = embed(graph, distortion=1, start="a")
+        >>> result.outliers
+        frozenset({'hub'})
+        >>> "".join(result.order)
+        'abcdefgh'
+        >>> result.lower_bound
+        1
+
+    Notes:
+        The problem is NP-hard. The default method is a heuristic whose time and memory grow about in step
+        with the edges; its certificate says how far from the best it can be. The first call on a machine
+        also compiles the kernels.
+
+    References:
+        [1] Karine Chubarian and Anastasios Sidiropoulos, "Computing Bi-Lipschitz Outlier Embeddings into
+        the Line", arXiv 2002.10039.
     """
     request = Request.checked(distortion, max_outliers, method, seed)
+    if previous is not None and not isinstance(previous, Result):
+        raise InputError(
+            f"previous must be a Result, not a {type(previous).__name__}. Open a folder with read_result."
+        )
     labelled = as_graph(edges, source=source, target=target, length=length, strength=strength)
-    return solve(labelled, request, start, Runner(), previous)
+    result = solve(labelled, request, start, Runner(), previous)
+    return result if previous is None else with_changes(result, previous)

@@ -1,0 +1,124 @@
+"""What differs between a result and an earlier one."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .errors import InputError
+from .graph.csr import Longs, Mask
+from .inputs.node_ids import json_ids, storage, unify
+from .result import Result
+from .runtime.jit import kernel
+
+# The share of the line beyond which a shift is a move, however thick the graph is.
+_MOST_JITTER = 0.05
+
+
+def with_changes(result: Result, earlier: Result) -> Result:
+    """The result, with `changes` in its summary if both have an embedding to compare.
+
+    `agreement` keeps its sign, so a line that was only turned round has -1: whoever reads the ranks sees
+    them all change. None of its nodes counts as `moved`, since each still has the same neighbours.
+    """
+    summary = {key: value for key, value in result.summary.items() if key != "changes"}
+    if {result.status, earlier.status} - {"met", "relaxed"}:
+        return replace(result, summary=summary)
+    now, before = result.to_arrow(), earlier.to_arrow()
+    rows = earlier_rows(now["node"].combine_chunks(), earlier)
+    known = rows >= 0
+    rank, old_rank = _ranks(now), np.append(_ranks(before), -1)[rows]
+    was_outlier = np.append(before["outlier"].fill_null(False).to_numpy(), False)[rows]
+    shared = (rank >= 0) & (old_rank >= 0)
+    places = _places(rank[shared], old_rank[shared])
+    # Two nodes that share a neighbour may lie twice the distortion apart, in either order.
+    jitter = max(1, min(2 * (result.distortion or 1), int(_MOST_JITTER * len(places))))
+    added, removed = len(now) - int(known.sum()), len(before) - int(known.sum())
+    summary["changes"] = {
+        "added": added,
+        "removed": removed,
+        "moved": min(_count_moved(places, jitter), _count_moved(places[::-1].copy(), jitter)),
+        "new_outliers": int(np.count_nonzero((rank < 0) & ~was_outlier)),
+        "cleared_outliers": int(np.count_nonzero((rank >= 0) & was_outlier)),
+        "agreement": _kendall_tau(places) if len(places) > 1 else float(not added and not removed),
+    }
+    return replace(result, summary=summary)
+
+
+def earlier_rows(ids: pa.Array, earlier: Result) -> Longs:
+    """For each id, its row in the earlier result's node table, or -1."""
+    now, before = pa.chunked_array([ids]), earlier.to_arrow()["node"]
+    if now.equals(before):
+        return np.arange(len(ids), dtype=np.int64)
+    try:
+        now, before = unify([now, before])
+    except InputError:  # one new id such as "7b" turns a file's whole column into text
+        now, before = _as_text(now), _as_text(before)
+    rows = pc.index_in(storage(now), value_set=storage(before).combine_chunks())
+    return np.asarray(rows.fill_null(-1), np.int64)
+
+
+def _as_text(ids: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_integer(ids.type) or ids.type in (pa.string(), pa.large_string()):
+        return ids.cast(pa.large_string())
+    return pa.chunked_array([list(map(str, json_ids(ids)))], pa.large_string())
+
+
+def _ranks(nodes: pa.Table) -> Longs:
+    return np.asarray(nodes["rank"].cast(pa.int64()).fill_null(-1))
+
+
+def _places(rank: Longs, old_rank: Longs) -> Longs:
+    """For the nodes in their old order, where each comes among them now."""
+    in_old_order = rank[np.argsort(old_rank)]
+    taken = np.zeros(rank.max(initial=0) + 1, np.int64)
+    taken[rank] = 1
+    return (np.cumsum(taken) - 1)[in_old_order]
+
+
+def _count_moved(places: Longs, jitter: int) -> int:
+    """The most nodes that kept their order stand still. Others moved if they left those around them."""
+    if not len(places):
+        return 0
+    old = np.arange(len(places))
+    still, shift = _longest_rising(places), places - old
+    return int(np.count_nonzero(np.abs(shift - np.interp(old, old[still], shift[still])) > jitter))
+
+
+@kernel
+def _longest_rising(values: Longs) -> Mask:
+    """A longest increasing subsequence, by patience sorting."""
+    tops, pile, piles = np.empty(len(values), np.int64), np.empty(len(values), np.int64), 0
+    for i in range(len(values)):
+        low, high = 0, piles
+        while low < high:
+            middle = (low + high) // 2
+            if tops[middle] < values[i]:
+                low = middle + 1
+            else:
+                high = middle
+        tops[low], pile[i], piles = values[i], low, max(piles, low + 1)
+    chosen = np.zeros(len(values), np.bool_)
+    for i in range(len(values) - 1, -1, -1):
+        if pile[i] == piles - 1:
+            chosen[i] = True
+            piles -= 1
+    return chosen
+
+
+@kernel
+def _kendall_tau(places: Longs) -> float:
+    """Of a permutation against 0, 1, 2..., by a Fenwick tree. SciPy's takes longer to import than to run."""
+    size = len(places)
+    seen, concordant = np.zeros(size + 1, np.int64), 0
+    for place in places:
+        at = place
+        while at > 0:
+            concordant += seen[at]
+            at -= at & -at
+        at = place + 1
+        while at <= size:
+            seen[at] += 1
+            at += at & -at
+    return 4 * concordant / (size * (size - 1)) - 1
