@@ -1,6 +1,6 @@
-"""The paper's five steps as stages, and the three tests by which it refuses.
+"""The paper's five steps as stages, and the tests by which it refuses.
 
-No stage reads the budget of outliers, so changing it recomputes nothing.
+Only the guaranteed separators read the budget of outliers, so changing it seldom recomputes anything.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,8 @@ from .cycles import break_cycles
 from .forest import hang_cells
 from .line import arrange_cells, embed_forest
 from .sparsity.balls import pack_dense_balls
-from .sparsity.sparsify import Sparsified, sparsify
+from .sparsity.guaranteed import separator_factor
+from .sparsity.sparsify import Sparsified, sparsify, sparsify_with_guarantee
 from .triples import pack_triples
 from .tripods import break_tripods
 
@@ -33,21 +34,44 @@ def solve_paper(graph: Graph, request: Request, runner: Runner) -> Answer:
     """Embed the graph, or refuse if no k outliers can bring its distortion down to c."""
     c, k = request.distortion, request.max_outliers
     assert c is not None, "Request.checked demands a distortion for this method"
-    sparse = runner.run(sparsify, graph, distortion=c, seed=request.seed)
-    placement, proof, warnings = _refuse_or_embed(graph, sparse, c, k, runner)
-    return Answer(
-        placement,
-        c,
-        proof,
-        list(warnings),
-        {"largest_separator": sparse.largest_separator, "separator_bound": None if k is None else c + k},
-    )
+    sparse, balls = _reduce_density(graph, c, k, request.seed, runner)
+    placement, proof, warnings = _refuse_or_embed(graph, sparse, balls, c, k, runner)
+    details = {
+        "largest_separator": sparse.largest_separator,
+        "separator_bound": None if k is None else c + k,
+        "separator_factor": float(separator_factor(graph.size)),
+    }
+    return Answer(placement, c, proof, list(warnings), details)
 
 
-def _refuse_or_embed(graph: Graph, sparse: Sparsified, c: int, k: int | None, runner: Runner) -> Outcome:
+def _reduce_density(
+    graph: Graph, c: int, k: int | None, seed: int, runner: Runner
+) -> tuple[Sparsified, Obstructions]:
+    """Step 1 and its dense balls. The quick separators stand unless they are too large for k outliers.
+
+    Without k, they are held against the outliers that the balls prove necessary.
+    """
+    sparse = runner.run(sparsify, graph, distortion=c, seed=seed)
     balls = runner.run(pack_dense_balls, graph, sparse, distortion=c)
+    needed = lower_bound(balls)
+    if needed <= (needed if k is None else k) < sparse.charge:
+        budget = graph.size if k is None else k
+        sparse = runner.run(sparsify_with_guarantee, graph, distortion=c, seed=seed, max_outliers=budget)
+        balls = max(balls, runner.run(pack_dense_balls, graph, sparse, distortion=c), key=lower_bound)
+    return sparse, balls
+
+
+def _refuse_or_embed(
+    graph: Graph, sparse: Sparsified, balls: Obstructions, c: int, k: int | None, runner: Runner
+) -> Outcome:
     if k is not None and lower_bound(balls) > k:
         return Outcome(None, balls)
+    if k is not None and sparse.charge > k:
+        warning = (
+            "The paper's test for separators refused: a flow through the dense parts of the graph shows "
+            f"that no {k:,} outliers leave them thin enough for distortion {c:,}."
+        )
+        return Outcome(None, balls, (warning,))
 
     # The Repairing Lemma: if the input has a (k, c)-embedding, what is left has a (k', c')-embedding.
     c_prime = 4 * c**3 + c

@@ -1,7 +1,7 @@
-"""Small 3/4-balanced vertex separators, for all the components of a graph at once.
+"""Quick 3/4-balanced vertex separators, for all the components of a graph at once.
 
-The paper gets them from a semidefinite program, which does not scale. Here each component is bisected,
-and a minimum set of nodes that touches every edge between the halves is found by flow.
+Each component is bisected, and a minimum set of nodes that touches every edge between the halves is found
+by flow. They are usually small, but nothing guarantees it.
 """
 
 import numpy as np
