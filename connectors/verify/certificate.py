@@ -55,7 +55,7 @@ class _Lists:
 
 def proved_bound(network: Network, obstructions: Any, distortion: int) -> int:
     """How many outliers the obstructions prove necessary."""
-    require(isinstance(obstructions, list), "the certificate has no list of obstructions")
+    require(isinstance(obstructions, list), "there is no list of obstructions")
     if not obstructions:
         return 0
     lists, centers = _parse(network, obstructions)

@@ -1,13 +1,15 @@
 """The summary: does it say what the table of nodes and the certificate bear out?"""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from .certificate import proved_bound
 from .embedding import measure
+from .evidence import check_evidence
 from .network import Network
-from .rules import is_number, require
+from .rules import Violation, is_number, require
 
 if TYPE_CHECKING:
     from graphline.algorithm import Result
@@ -18,20 +20,33 @@ _STATUSES = ("met", "relaxed", "infeasible", "rejected")
 def verify(edges: pa.Table, result: "Result", nodes: pa.Array | None = None) -> str:
     """Check a result against its edges, and say in one line what was confirmed.
 
+    It shares no code with the solver. It takes a short search for each kept node, and at most one through
+    the whole graph for each node of an obstruction.
+
     Args:
-        edges: The graph, as `read_edges` returns it.
+        edges: The graph, as `read_edges` returns it. Weights are ignored: every proof counts hops.
         result: From `embed` or `read_result`.
         nodes: Further nodes of the graph, which need have no edge.
 
     Raises:
         Violation: Names the first rule that is broken.
+
+    Examples:
+        >>> import pyarrow as pa
+        >>> from graphline import embed
+        >>> ring = pa.table({"source": [0, 1, 2, 3], "target": [1, 2, 3, 0]})
+        >>> print(verify(ring, embed(ring, max_outliers=0)))  # doctest: +ELLIPSIS
+        Verified (met): distortion 3, outliers 0, segments 1, ... The distortion is optimal.
     """
     summary, network = result.summary, Network.of(edges, nodes)
     _check_request(summary)
     _compare(summary, {"nodes": network.size, "edges": len(network.low)})
     _check_bound(network, summary, result.certificate)
     if summary["status"] in ("met", "relaxed"):
-        verdict = _check_answer(summary, measure(network, result.to_arrow()))
+        line = measure(network, result.to_arrow())
+        _check_answer(summary, line.figures)
+        check_evidence(network, result.to_arrow(), line, summary)
+        verdict = _verdict(summary, _check_distortion_bound(network, summary, result.certificate))
     else:
         verdict = _check_refusal(summary, result.to_arrow())
     dropped = {"dropped_loops": network.loops, "dropped_repeats": network.repeats}
@@ -47,6 +62,17 @@ def _check_request(summary: dict[str, Any]) -> None:
     require(is_number(summary["lower_bound"], 0), "lower_bound is not a number, 0 or more")
     budget = summary["max_outliers"]
     require(budget is None or is_number(budget, 0), "max_outliers is not a number, 0 or more")
+    possible = ("outliers", "order" if budget is None else "distortion")
+    require(_goal(summary) in possible, f"the goal is {_goal(summary)!r:.40}, with max_outliers {budget}")
+
+
+def _goal(summary: dict[str, Any]) -> Any:
+    """A summary from before there was a goal has a trade-off curve just if no distortion was given."""
+    if "goal" in summary:
+        return summary["goal"]
+    if not summary.get("tradeoff"):
+        return "outliers"
+    return "order" if summary["max_outliers"] is None else "distortion"
 
 
 def _compare(summary: dict[str, Any], measured: dict[str, int | None]) -> None:
@@ -75,7 +101,7 @@ def _check_bound(network: Network, summary: dict[str, Any], certificate: dict[st
     )
 
 
-def _check_answer(summary: dict[str, Any], figures: dict[str, int]) -> str:
+def _check_answer(summary: dict[str, Any], figures: dict[str, int]) -> None:
     _compare(summary, {**figures})
     outliers, distortion = figures["outliers"], figures["distortion"]
     target, budget, bound = summary["target_distortion"], summary["max_outliers"], summary["lower_bound"]
@@ -90,16 +116,58 @@ def _check_answer(summary: dict[str, Any], figures: dict[str, int]) -> str:
     )
     optimal = on_target and outliers == bound
     require(summary.get("optimal", optimal) == optimal, f"the summary's optimal should be {optimal}")
-    return (
-        f"Verified ({status}): distortion {distortion:,}, outliers {outliers:,}, segments "
-        f"{figures['segments']:,}, lower bound {bound:,}{', which is optimal' if optimal else ''}."
+
+
+def _check_distortion_bound(network: Network, summary: dict[str, Any], certificate: dict[str, Any]) -> float:
+    """How many outliers any distortion under the bound is proved to need."""
+    bound, proof = summary.get("distortion_bound"), certificate.get("distortion_proof")
+    if bound is None:
+        return 0
+    require(type(bound) is int and is_number(bound, 1), "distortion_bound is not a whole number, 1 or more")
+    if bound == 1:
+        return math.inf
+    if not isinstance(proof, dict):
+        raise Violation(f"distortion_bound is {bound}, but there is no distortion_proof")
+    distortion: Any = proof.get("distortion")
+    require(
+        is_number(distortion, bound - 1),
+        f"distortion_proof is for distortion {distortion!r:.40}, which proves nothing about {bound - 1}",
     )
+    try:
+        proved = proved_bound(network, proof.get("obstructions"), int(distortion))
+    except Violation as violation:
+        raise Violation(f"in distortion_proof, {violation.args[0]}") from None
+    require(
+        proved > summary["outliers"],
+        f"distortion_proof proves a need for {proved} outliers, and the result has {summary['outliers']}",
+    )
+    return proved
+
+
+def _verdict(summary: dict[str, Any], needed_below: float) -> str:
+    """The figures. Only the one that was asked for can be called optimal."""
+    names = ("distortion", "outliers", "segments", "lower_bound", "distortion_bound")
+    figures = [
+        f"{name.replace('_', ' ')} {summary[name]:,}" for name in names if summary.get(name) is not None
+    ]
+    verdict, distortion = f"Verified ({summary['status']}): {', '.join(figures)}.", summary["distortion"]
+    match _goal(summary):
+        case "outliers" if (
+            summary["outliers"] == summary["lower_bound"] and distortion <= summary["target_distortion"]
+        ):
+            return f"{verdict} The number of outliers is optimal."
+        case "distortion" if (
+            distortion == summary.get("distortion_bound") and needed_below > summary["max_outliers"]
+        ):
+            return f"{verdict} The distortion is optimal."
+    return verdict
 
 
 def _check_refusal(summary: dict[str, Any], table: pa.Table) -> str:
     status, target, budget = summary["status"], summary["target_distortion"], summary["max_outliers"]
     require(not table.num_rows, f"the status is {status}, but nodes were written")
     _compare(summary, dict.fromkeys(("distortion", "outliers", "segments")))
+    _compare(summary, {key: None for key in ("distortion_bound", "confidence") if key in summary})
     require(not summary.get("optimal"), "the summary's optimal should be False")
     proved = f"at distortion {target:,} the lower bound is {summary['lower_bound']:,}"
     if status == "infeasible":

@@ -1,6 +1,6 @@
 """The table of nodes: is it an embedding, and what are its figures?"""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,8 +13,17 @@ from .searches import within
 _PLACES = ("coordinate", "rank", "segment")
 
 
-def measure(network: Network, table: pa.Table) -> dict[str, int]:
-    """The outliers, segments and distortion of a valid embedding."""
+class Line(NamedTuple):
+    """A valid embedding. Node v has the row `rows[v]` of the table; `segment` runs along `order`."""
+
+    rows: Numbers
+    order: Numbers
+    segment: Numbers
+    figures: dict[str, int]
+
+
+def measure(network: Network, table: pa.Table) -> Line:
+    """Check an embedding, and find its outliers, segments and distortion."""
     _check_columns(network, table)
     nodes = network.rows(table["node"])
     rows = np.bincount(nodes, minlength=network.size)
@@ -52,11 +61,12 @@ def measure(network: Network, table: pa.Table) -> dict[str, int]:
         within(rest, order[steps], order[steps + 1], gaps[steps]),
         lambda i: f"{pair(steps[i])} are nearer on the line than in the graph",
     )
-    return {
+    figures = {
         "outliers": network.size - len(x),
         "segments": len(firsts),
         "distortion": _longest_edge(rest, order, x),
     }
+    return Line(np.argsort(nodes), order, segment, figures)
 
 
 def _check_columns(network: Network, table: pa.Table) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -54,8 +55,12 @@ class Network:
         keys, wanted = np.append(_edge_keys(self.low, self.high), 2**62), _edge_keys(u, v)
         return np.asarray(keys[np.searchsorted(keys, wanted)] == wanted)
 
+    def spelling(self, node: Any) -> int | str:
+        """A node's id as JSON has it."""
+        return _spelt(self.ids[int(node)].as_py())
+
     def name(self, node: Any) -> str:
-        return f"{_spelt(self.ids[int(node)].as_py())!r:.80}"
+        return f"{self.spelling(node)!r:.80}"
 
     def rows(self, column: pa.ChunkedArray) -> Numbers:
         """The numbers of the nodes in a column of ids."""
@@ -67,8 +72,11 @@ class Network:
         """The numbers of the nodes that a certificate names, or -1."""
         if not spelt:
             return np.empty(0, np.int64)
-        number = {_spelt(node): i for i, node in enumerate(self.ids.to_pylist())}
-        return np.array([number.get(node, -1) if type(node) in (int, str) else -1 for node in spelt])
+        return np.array([self._number.get(node, -1) if type(node) in (int, str) else -1 for node in spelt])
+
+    @cached_property
+    def _number(self) -> dict[int | str, int]:
+        return {_spelt(node): i for i, node in enumerate(self.ids.to_pylist())}
 
 
 def _spelt(node: Any) -> int | str:

@@ -46,10 +46,9 @@ def edges_of(graph):
     return pa.table(list(zip(*graph.edges, strict=True)), ["source", "target"])
 
 
-def check(summary=None, **columns):
-    return verify(
-        edges_of(GRAPH), replace(RESULT, _nodes=pa.table(NODES | columns), summary=SUMMARY | (summary or {}))
-    )
+def check(summary=None, proof=None, **columns):
+    certificate = RESULT.certificate | ({} if proof is None else {"distortion_proof": proof})
+    return verify(edges_of(GRAPH), Result(pa.table(NODES | columns), SUMMARY | (summary or {}), certificate))
 
 
 def prove(graph, distortion, obstructions, bound=1):
@@ -61,7 +60,10 @@ def prove(graph, distortion, obstructions, bound=1):
 
 
 def test_a_true_result_is_confirmed():
-    assert check() == "Verified (met): distortion 2, outliers 1, segments 2, lower bound 1, which is optimal."
+    assert check() == (
+        "Verified (met): distortion 2, outliers 1, segments 2, lower bound 1. "
+        "The number of outliers is optimal."
+    )
     assert "(relaxed)" in check({"status": "relaxed", "max_outliers": 0, "lower_bound": 0, "optimal": False})
     assert "other numbers of loops" in check({"dropped_loops": 3})
 
@@ -115,6 +117,104 @@ def test_a_false_summary_is_caught(change, message):
 def test_a_false_table_is_caught(columns, message):
     with pytest.raises(Violation, match=message):
         check(**columns)
+
+
+# At distortion 1 the triangle needs an outlier too.
+BELOW = {"distortion": 1, "obstructions": [CLAW, {"kind": "dense", "nodes": [5, 6, 7]}]}
+
+
+@pytest.mark.parametrize(
+    ("summary", "praised"),
+    [
+        ({"goal": "outliers", "distortion_bound": 2}, "The number of outliers"),
+        ({"goal": "outliers", "distortion_bound": 2, "lower_bound": 0, "optimal": False}, None),
+        ({"goal": "distortion", "max_outliers": 1, "distortion_bound": 2}, "The distortion"),
+        ({"goal": "distortion", "max_outliers": 1, "distortion_bound": 1}, None),
+        ({"goal": "distortion", "max_outliers": 2, "distortion_bound": 2}, None),
+        ({"goal": "order", "distortion_bound": 2}, None),
+        ({"tradeoff": [{"distortion": 2, "outliers": 1}], "max_outliers": 1}, None),
+        ({"tradeoff": [{"distortion": 2, "outliers": 1}]}, None),
+    ],
+)
+def test_only_the_figure_that_was_asked_for_is_called_optimal(summary, praised):
+    verdict = check(summary, BELOW)
+    assert verdict.endswith(f". {praised} is optimal.") if praised else "optimal" not in verdict
+
+
+@pytest.mark.parametrize(
+    ("bound", "proof", "message"),
+    [
+        (2, None, "no distortion_proof"),
+        (2, [], "no distortion_proof"),
+        (0, BELOW, "not a whole number"),
+        (1.5, BELOW, "not a whole number"),
+        (3, BELOW, "proves nothing about 2"),
+        (2, {"obstructions": BELOW["obstructions"]}, "proves nothing about 1"),
+        (2, {"distortion": 1}, "in distortion_proof, there is no list"),
+        (3, BELOW | {"distortion": 2}, "in distortion_proof, obstruction 2 is not too dense"),
+        (2, BELOW | {"obstructions": [CLAW, CLAW]}, "need for 1 outliers, and the result has 1"),
+    ],
+)
+def test_a_false_bound_on_the_distortion_is_caught(bound, proof, message):
+    with pytest.raises(Violation, match=message):
+        check({"distortion_bound": bound}, proof)
+
+
+EVIDENCE = {
+    "position": [0.0, 0.5, 0.5, 3.0, 4.0, 5.0, 6.0, -1.0],
+    "outlier_score": [0.0] * 7 + [1.0],
+    "isolated": [False] * 8,
+}
+JOIN = {"rank": 4, "segments": [0, 1], "nodes": [4, 5], "confidence": 0.5}
+JUDGEMENTS = {"confidence": 1, "rings": [1], "doubtful_joins": [JOIN]}
+
+
+def test_consistent_evidence_is_confirmed():
+    assert check(JUDGEMENTS, **EVIDENCE) == check()
+
+
+@pytest.mark.parametrize(
+    ("name", "row", "value", "message"),
+    [
+        ("position", 7, None, "node 2 has no position"),
+        ("position", 7, float("nan"), "node 2 has no finite position"),
+        ("position", 4, 2.0, "position falls at the node 5"),
+        ("outlier_score", 0, None, "node 1 has no outlier_score"),
+        *(("outlier_score", 1, score, "node 0 .* not from 0 to 1") for score in (-0.1, 1.1, float("nan"))),
+        ("isolated", 2, True, "isolated is wrong about the node 3"),
+    ],
+)
+def test_a_false_value_of_a_node_is_caught(name, row, value, message):
+    column = [value if i == row else old for i, old in enumerate(EVIDENCE[name])]
+    with pytest.raises(Violation, match=message):
+        check(**EVIDENCE | {name: column})
+
+
+@pytest.mark.parametrize(
+    ("summary", "message"),
+    [
+        *(({"confidence": value}, "confidence is not") for value in (None, 1.5, "1", float("nan"))),
+        *(({"rings": value}, "distinct segment numbers") for value in (None, [1, 1], ["1"])),
+        ({"rings": [2]}, "segment 2, which does not exist"),
+        ({"rings": [0]}, "lies in a tree"),
+        ({"doubtful_joins": [JOIN, 4]}, "join 2 has no rank"),
+        ({"doubtful_joins": [JOIN | {"rank": 7}]}, "follows no other"),
+        ({"doubtful_joins": [JOIN | {"nodes": [5, 4]}]}, "either side"),
+        ({"doubtful_joins": [JOIN | {"segments": [1, 1]}]}, "either side"),
+        ({"doubtful_joins": [JOIN | {"confidence": 2}]}, "no confidence"),
+        ({"goal": "distortion"}, "goal is 'distortion', with max_outliers None"),
+    ],
+)
+def test_a_false_judgement_is_caught(summary, message):
+    with pytest.raises(Violation, match=message):
+        check(summary)
+
+
+@pytest.mark.parametrize("kind", ["length", "strength"])
+def test_a_weighted_run_is_checked_in_hops(kind):
+    edges = edges_of(nx.lollipop_graph(6, 30))
+    edges = edges.append_column(kind, [np.linspace(0.5, 9, len(edges))])
+    assert verify(edges, embed(edges, 3, **{kind: kind})).startswith("Verified (met)")
 
 
 def test_only_the_papers_method_may_refuse_without_proof():

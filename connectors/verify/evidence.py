@@ -1,0 +1,87 @@
+"""Positions, scores, confidence, rings and joins. They are judgements, so only their consistency is checked.
+
+A result that was written before one of them existed lacks it, and is none the worse.
+"""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from scipy.sparse.csgraph import connected_components
+
+from .embedding import Line
+from .network import Network
+from .rules import Violation, is_number, require, require_each
+
+
+def check_evidence(network: Network, table: pa.Table, line: Line, summary: dict[str, Any]) -> None:
+    _check_columns(network, table, line)
+    if "confidence" in summary:
+        require(_is_share(summary["confidence"]), "confidence is not a number from 0 to 1")
+    _check_rings(network, line, summary.get("rings", []))
+    _check_joins(network, line, summary.get("doubtful_joins", []))
+
+
+def _check_columns(network: Network, table: pa.Table, line: Line) -> None:
+    def by_node(name: str, kind: pa.DataType) -> Any:
+        require(table[name].type == kind, f"the {name} column is not of type {kind}")
+        present = table[name].is_valid().to_numpy()[line.rows]
+        require_each(present, lambda v: f"the node {network.name(v)} has no {name}")
+        return table[name].to_numpy()[line.rows]
+
+    if "position" in table.column_names:
+        position = by_node("position", pa.float64())
+        require_each(np.isfinite(position), lambda v: f"the node {network.name(v)} has no finite position")
+        require_each(
+            np.diff(position[line.order]) >= 0,
+            lambda i: f"position falls at the node {network.name(line.order[i + 1])}, where coordinate rises",
+        )
+    if "outlier_score" in table.column_names:
+        score = by_node("outlier_score", pa.float64())
+        require_each(
+            (score >= 0) & (score <= 1),
+            lambda v: f"the node {network.name(v)} has an outlier_score that is not from 0 to 1",
+        )
+    if "isolated" in table.column_names:
+        isolated, linked = by_node("isolated", pa.bool_()), np.zeros(network.size, np.bool_)
+        linked[network.low] = linked[network.high] = True
+        require_each(isolated != linked, lambda v: f"isolated is wrong about the node {network.name(v)}")
+
+
+def _check_rings(network: Network, line: Line, rings: Any) -> None:
+    """Whether two ends are near enough to meet is a judgement, but they cannot meet without a cycle."""
+    require(
+        isinstance(rings, list)
+        and all(type(ring) is int for ring in rings)
+        and len(set(rings)) == len(rings),
+        "rings is not a list of distinct segment numbers",
+    )
+    if not rings:
+        return
+    numbers, firsts = np.unique(line.segment, return_index=True)
+    member = dict(zip(numbers.tolist(), line.order[firsts].tolist(), strict=True))
+    count, component = connected_components(network.adjacency(), directed=False)
+    has_cycle = np.bincount(component[network.low], minlength=count) >= np.bincount(component)
+    for ring in rings:
+        require(ring in member, f"rings names the segment {ring}, which does not exist")
+        require(has_cycle[component[member[ring]]], f"the segment {ring} is in rings, but lies in a tree")
+
+
+def _check_joins(network: Network, line: Line, joins: Any) -> None:
+    require(isinstance(joins, list), "doubtful_joins is not a list")
+    for number, join in enumerate(joins, 1):
+        name = f"doubtful join {number}"
+        if not isinstance(join, dict) or type(rank := join.get("rank")) is not int:
+            raise Violation(f"{name} has no rank")
+        require(0 < rank < len(line.order), f"{name} is at rank {rank}, which follows no other")
+        sides = slice(rank - 1, rank + 1)
+        require(
+            join.get("nodes") == [network.spelling(v) for v in line.order[sides]]
+            and join.get("segments") == line.segment[sides].tolist(),
+            f"{name} does not name the nodes and segments on either side of rank {rank}",
+        )
+        require(_is_share(join.get("confidence")), f"{name} has no confidence from 0 to 1")
+
+
+def _is_share(value: Any) -> bool:
+    return is_number(value, 0) and value <= 1
