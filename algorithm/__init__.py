@@ -2,6 +2,7 @@
 
 from .embedding import embed
 from .errors import GraphlineError, InputError, TransientError
+from .inputs.points import knn_graph
 from .result import Result
 
-__all__ = ["GraphlineError", "InputError", "Result", "TransientError", "embed"]
+__all__ = ["GraphlineError", "InputError", "Result", "TransientError", "embed", "knn_graph"]

@@ -1,0 +1,66 @@
+"""The neighbour graph as an edge table, in the caller's own ids."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ...errors import InputError
+from ...runtime.stages import Runner
+from ..edge_table import check_size, with_warnings
+from .neighbours import find_neighbours
+from .vectors import as_points
+
+METRICS = ("euclidean", "cosine")
+
+
+def knn_graph(points: Any, n_neighbors: int = 15, metric: str = "euclidean") -> pa.Table:
+    """Join each point to its nearest neighbours, for `embed(graph, length="length")`.
+
+    Args:
+        points: An (n, d) array or a SciPy sparse matrix, whose row numbers become the node ids. Or an Arrow
+            table or a pandas or Polars frame, with one column of lists or else a numeric column for each
+            dimension. Its ids are the column `node`, or else a pandas index, or else the row numbers.
+        n_neighbors: How many others each point is joined to, if there are as many.
+        metric: "euclidean", or "cosine" for 1 minus the cosine of the angle between two points.
+
+    Returns:
+        An Arrow table of `source`, `target` and `length`, with a row for each point and each of its
+        neighbours, nearest first. The same points give the same table, on any number of cores.
+
+    Raises:
+        InputError: A value is missing or infinite, the vectors differ in length, or an id is repeated.
+
+    Examples:
+        >>> knn_graph([[0, 0], [3, 4], [3, 5]], n_neighbors=1).to_pydict()
+        {'source': [0, 1, 2], 'target': [1, 2, 1], 'length': [5.0, 1.0, 1.0]}
+
+    Notes:
+        The search is exact for up to 10,000 points, and for any number in up to 8 dimensions. Beyond that
+        it uses USearch's HNSW index [1], takes time about n log n, and may miss a few neighbours. Lengths
+        are always exact, and memory is linear in the points.
+
+    References:
+        [1] Yu. A. Malkov and D. A. Yashunin, "Efficient and robust approximate nearest neighbor search
+        using Hierarchical Navigable Small World graphs", arXiv 1603.09320.
+    """
+    return neighbour_edges(points, n_neighbors, metric, Runner())
+
+
+def neighbour_edges(points: Any, n_neighbors: int, metric: str, runner: Runner) -> pa.Table:
+    """`knn_graph`, with the search as a stage of `runner`. Every point is the source of some edge."""
+    if metric not in METRICS:
+        raise InputError(f"There is no metric {metric!r}. Use 'euclidean' or 'cosine'.")
+    if not isinstance(n_neighbors, Integral) or isinstance(n_neighbors, bool) or n_neighbors < 1:
+        raise InputError(f"n_neighbors must be a whole number, 1 or more, not {n_neighbors!r}.")
+    ids, vectors, warnings = as_points(points, need_direction=metric == "cosine")
+    count = min(int(n_neighbors), len(ids) - 1)
+    check_size(len(ids) * count)
+    found = runner.run(find_neighbours, vectors, count=count, metric=metric)
+    edges = {
+        "source": ids.take(np.repeat(np.arange(len(ids)), count)),
+        "target": ids.take(found.rows.ravel()),
+        "length": found.lengths.ravel(),
+    }
+    return with_warnings(pa.table(edges), warnings)

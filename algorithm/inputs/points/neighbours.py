@@ -1,0 +1,192 @@
+"""The nearest neighbours of each point.
+
+A search only proposes candidates. They are then measured one by one and ties go by a fixed order, so that
+the rounding of a matrix product, which may depend on the number of threads, does not reach the answer.
+"""
+
+import os
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ...graph.csr import Floats, Longs, Nodes
+
+Matrix = Any  # a point in each row: a NumPy array or a SciPy csr_array
+
+MOST_EXACT = 10_000
+MOST_TREE_DIMENSIONS = 8
+_SPARE_CANDIDATES = 8
+_SKETCH_DIMENSIONS = 512
+_VALUES_AT_ONCE = 2**21
+
+
+class DenseVectors(NamedTuple):
+    values: NDArray[np.floating[Any]]
+
+
+class SparseVectors(NamedTuple):
+    """Compressed sparse rows, sorted and with no stored zero."""
+
+    values: Floats
+    indices: Nodes
+    indptr: Longs
+    dimensions: int
+
+    def matrix(self) -> Matrix:
+        return sparse.csr_array(self[:3], (len(self.indptr) - 1, self.dimensions))
+
+
+class Neighbours(NamedTuple):
+    """A row for each point, nearest first."""
+
+    rows: Nodes
+    lengths: Floats
+
+
+def find_neighbours(vectors: DenseVectors | SparseVectors, *, count: int, metric: str) -> Neighbours:
+    """The `count` nearest others of each point. There must be as many."""
+    points = vectors.values if isinstance(vectors, DenseVectors) else vectors.matrix()
+    points, unit = _scaled(points, metric)
+    # Copies would crowd out one another's candidates, and an HNSW index gets lost among them.
+    first, group = _distinct(points)
+    near = _search(points[first], min(count, len(first) - 1))
+    rows, lengths = _share_among_copies(near, group, count)
+    return Neighbours(rows, lengths**2 / 2 if metric == "cosine" else lengths * unit)
+
+
+def _scaled(points: Matrix, metric: str) -> tuple[Matrix, float]:
+    """Points whose squares neither overflow nor vanish, and their unit. For cosine, on the unit sphere."""
+    if metric == "cosine":
+        points = _divide_rows(points, _dense(abs(points).max(axis=1)))
+        return _divide_rows(points, np.sqrt(_squares(points))), 1.0
+    unit = 2.0 ** (int(np.frexp(max(points.max(), -points.min()))[1]) - 1)  # a power of 2 loses no digit
+    return points / unit, unit
+
+
+def _divide_rows(points: Matrix, divisors: Any) -> Matrix:
+    if sparse.issparse(points):
+        values = points.data / np.repeat(divisors, np.diff(points.indptr))
+        return sparse.csr_array((values, points.indices, points.indptr), points.shape)
+    return np.divide(points, divisors[:, None], dtype=np.float64)
+
+
+def _distinct(points: Matrix) -> tuple[Longs, Longs]:
+    """A row for each distinct point, in an order that their values decide, and each point's place there."""
+    if sparse.issparse(points):
+        spans = map(slice, points.indptr, points.indptr[1:])
+        keys = np.array([points.indices[s].tobytes() + points.data[s].tobytes() for s in spans], object)
+    else:
+        keys = np.add(points, 0.0, order="C").view(f"V{points[0].nbytes}").ravel()  # the sum has no -0
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    return first, group
+
+
+def _search(points: Matrix, count: int) -> Neighbours:
+    size, dimensions = points.shape
+    wanted = min(size, 1 + count + _SPARE_CANDIDATES)
+    if dimensions <= MOST_TREE_DIMENSIONS:
+        candidates = _by_tree(_dense(points), wanted)
+    elif size <= MOST_EXACT:
+        candidates = _by_all_pairs(points, wanted)
+    elif sparse.issparse(points) and dimensions > _SKETCH_DIMENSIONS:
+        candidates = _by_index(_sketch(points), min(size, 4 * wanted))  # more, as a sketch blurs distances
+    else:
+        candidates = _by_index(_dense(points), wanted)
+    return _nearest_of(points, candidates, count)
+
+
+def _by_tree(points: Matrix, wanted: int) -> Longs:
+    from scipy.spatial import KDTree  # slow to import, like USearch, and most runs need neither
+
+    return np.asarray(KDTree(points).query(points, wanted, workers=-1)[1]).reshape(len(points), wanted)
+
+
+def _by_all_pairs(points: Matrix, wanted: int) -> Longs:
+    size = points.shape[0]
+    points = points if sparse.issparse(points) else _centred(points, np.float64)
+    halves, columns = _squares(points) / 2, points.T.tocsr() if sparse.issparse(points) else points.T
+    candidates = np.empty((size, wanted), np.int64)
+    for block in _blocks(size, size):
+        far = halves - _dense(points[block] @ columns)
+        candidates[block] = np.argpartition(far, wanted - 1, axis=1)[:, :wanted]
+    return candidates
+
+
+def _by_index(points: Matrix, wanted: int) -> Longs:
+    from usearch.index import Index
+
+    points = _centred(points, np.float32)
+    size, dimensions = points.shape
+    index = Index(ndim=dimensions, metric="l2sq", dtype="f32", expansion_add=64, expansion_search=2 * wanted)
+    # On one thread, since the index depends on the order of insertion. Searches do not affect each other.
+    shuffled = np.random.default_rng(0).permutation(size)
+    index.add(shuffled, points[shuffled], threads=1)
+    found: Any = index.search(points, wanted, threads=os.cpu_count() or 1)
+    candidates: Longs = found.keys.astype(np.int64)
+    for row in np.flatnonzero(found.counts < wanted):  # stranded in a corner of the index
+        candidates[row] = np.argsort(_squares(points - points[row]), kind="stable")[:wanted]
+    return candidates
+
+
+def _sketch(points: Matrix) -> Matrix:
+    """Each column is added with a random sign to one of a few, which keeps distances on average."""
+    width, chance = points.shape[1], np.random.default_rng(0)
+    entries = chance.choice([-1.0, 1.0], width), chance.integers(_SKETCH_DIMENSIONS, size=width)
+    folding = sparse.csr_array((*entries, np.arange(width + 1)), (width, _SKETCH_DIMENSIONS))
+    return (points @ folding).astype(np.float32).toarray()
+
+
+def _nearest_of(points: Matrix, candidates: Longs, count: int) -> Neighbours:
+    size, wanted = candidates.shape
+    near = Neighbours(np.empty((size, count), np.int32), np.empty((size, count)))
+    for block in _blocks(size, wanted * (points.size // size + 1)):
+        others = np.sort(candidates[block], axis=1)
+        own = np.arange(block.start, block.stop).repeat(wanted)
+        squares = _squares(points[own].astype(np.float64, copy=False) - points[others.ravel()])
+        lengths = np.where(own == others.ravel(), np.inf, np.sqrt(squares)).reshape(others.shape)
+        best = np.argsort(lengths, axis=1, kind="stable")[:, :count]
+        near.rows[block] = np.take_along_axis(others, best, axis=1)
+        near.lengths[block] = np.take_along_axis(lengths, best, axis=1)
+    return near
+
+
+def _share_among_copies(near: Neighbours, group: Longs, count: int) -> Neighbours:
+    """Each point takes its own copies, then those of its neighbours.
+
+    Each starts at a different copy, so that none becomes a hub.
+    """
+    size, copies = len(group), np.bincount(group)
+    members, first = np.argsort(group, kind="stable"), np.cumsum(copies) - copies
+    if len(copies) == size:
+        return Neighbours(members.astype(np.int32)[near.rows[group]], near.lengths[group])
+    turn = np.argsort(members) - first[group]
+    groups = np.column_stack([group, near.rows[group]])
+    offered = copies[groups]
+    offered[:, 0] -= 1
+    taken = np.diff(np.minimum(np.cumsum(offered, axis=1), count), axis=1, prepend=0).ravel()
+    chosen = groups.ravel().repeat(taken)
+    step = np.arange(size * count) - (np.cumsum(taken) - taken).repeat(taken)
+    rows = members[first[chosen] + (turn.repeat(count) + 1 + step) % copies[chosen]]
+    lengths = np.column_stack([np.zeros(size), near.lengths[group]]).ravel().repeat(taken)
+    return Neighbours(rows.astype(np.int32).reshape(size, count), lengths.reshape(size, count))
+
+
+def _blocks(rows: int, width: int) -> Iterator[slice]:
+    step = max(1, _VALUES_AT_ONCE // width)
+    return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
+
+
+def _centred(points: Matrix, dtype: type) -> Matrix:
+    """Far from the origin, products and single precision would lose the differences."""
+    return np.subtract(points, np.median(points[:: 1 + len(points) // 1000], axis=0)).astype(dtype, order="C")
+
+
+def _squares(points: Matrix) -> Any:
+    return points.power(2).sum(axis=1) if sparse.issparse(points) else np.einsum("ij,ij->i", points, points)
+
+
+def _dense(values: Any) -> Any:
+    return values.toarray() if sparse.issparse(values) else values
