@@ -4,16 +4,16 @@ import re
 
 from graphline.algorithm import Result
 
-from .wording import Fact, facts, headline, reasons, verdict
+from .wording import Fact, facts, findings, headline, reasons
 
 # What could open markup, HTML, mathematics or a bare link in the middle of a line.
 MARKUP = re.compile(r"[\\`*_~\[\]<>&|$@]|(?<!\d)[.:](?=\S)")
 
 
 def summary_markdown(result: Result) -> str:
-    """The answer, how good it is known to be, its warnings, its figures and the outliers' reasons."""
+    """The answer, how good it is known to be, what changed, its warnings, its figures and the reasons."""
     summary = result.summary
-    blocks = [f"## {headline(summary)}", verdict(summary)]
+    blocks = [f"## {headline(summary)}", *findings(summary)]
     blocks += [f"> **Warning:** {_as_text(warning)}" for warning in summary["warnings"]]
     blocks.append(_table("Figure | Value | Meaning", facts(summary)))
     if tally := reasons(result):

@@ -1,73 +1,82 @@
-"""The table of outliers: why each was removed, and which places on the line it tied together."""
+"""The table of outliers: why each was removed, and which places on the line it ties together."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from graphline.algorithm import Result
-from graphline.algorithm.graph.csr import Graph, Longs, Nodes
+from graphline.algorithm.graph.csr import Graph
+from graphline.algorithm.inputs.node_ids import json_ids
 
+from .line import Line, Node
 from .wording import counted
 
 PLACES_NAMED = 3
-LONGEST_NAME = 80
+
+
+class Outlier(NamedTuple):
+    """`edges` and `places` are None where the summary's `ties` do not list the node."""
+
+    node: Node
+    score: float
+    reason: str
+    edges: int | None
+    places: int | None
+    tied: list[Node]
+
+    @property
+    def remark(self) -> str:
+        """What the names of the `tied` nodes leave unsaid."""
+        if self.places == 0:
+            return "only other outliers"
+        unnamed = (self.places or 0) - len(self.tied)
+        return counted(unnamed, "more place") if unnamed else ""
+
+
+def listed_outliers(line: Line, limit: int) -> list[Outlier]:
+    """Up to `limit` outliers, the highest score first."""
+    ties = {tie["node"]: tie for tie in line.summary.get("ties", [])}
+    rows = line.outliers[np.argsort(-line.score[line.outliers], kind="stable")[:limit]]
+    reasons = line.table["reason"].take(rows).to_pylist()
+    listed = []
+    for row, name, reason in zip(rows, json_ids(line.ids.take(rows)), reasons, strict=True):
+        tie = ties.get(name, {})
+        tied = [line.at(rank) for rank in tie.get("ranks", [])[:PLACES_NAMED]]
+        score = float(line.score[row])
+        listed.append(Outlier(line.node(row), score, reason, tie.get("edges"), tie.get("places"), tied))
+    return listed
+
+
+def outlier_table(result: Result, limit: int = 200) -> list[dict[str, Any]]:
+    """A row for each outlier, up to `limit`, the highest score first.
+
+    The columns are `node`, `score`, `reason`, `edges` and `ties together`. All values are JSON scalars, and
+    ids are text, because a browser rounds large numbers. It takes one pass over the nodes.
+
+    >>> from graphline import embed
+    >>> import networkx as nx
+    >>> outlier_table(embed(nx.path_graph(5), distortion=1))
+    []
+    """
+    return [
+        {
+            "node": outlier.node.name,
+            "score": round(outlier.score, 3),
+            "reason": outlier.reason,
+            "edges": outlier.edges,
+            "ties together": _ties(outlier),
+        }
+        for outlier in listed_outliers(Line(result), limit)
+    ]
 
 
 def outlier_rows(graph: Graph, result: Result, limit: int = 200) -> list[dict[str, Any]]:
-    """A row for each outlier, up to `limit`, starting with those whose neighbours lie farthest apart.
-
-    The columns are `node`, `reason`, `edges` and `ties together`. All values are JSON scalars, and ids are
-    text, because a browser rounds large numbers.
-    """
-    nodes = result.to_arrow()
-    if not result.summary["outliers"]:
-        return []
-    rank, segment = (nodes[name].fill_null(-1).to_numpy() for name in ("rank", "segment"))
-    # Two neighbours of a kept node are never farther apart than this.
-    near = 2 * result.summary["target_distortion"]
-    outliers = np.flatnonzero(rank < 0)
-    rows = []
-    for v in outliers[np.argsort(-_spread(graph, rank)[outliers], kind="stable")[:limit]].tolist():
-        neighbours = graph.indices[graph.indptr[v] : graph.indptr[v + 1]]
-        places = _places(neighbours[rank[neighbours] >= 0], rank, segment, near)
-        named = [f"{_name(nodes['node'][u])} (rank {rank[u]:,})" for u in places[:PLACES_NAMED].tolist()]
-        if len(places) > PLACES_NAMED:
-            named.append(counted(len(places) - PLACES_NAMED, "more place"))
-        if len(places) == 1:
-            named = [f"one place, at {named[0]}"]
-        rows.append(
-            {
-                "node": _name(nodes["node"][v]),
-                "reason": nodes["reason"][v].as_py(),
-                "edges": len(neighbours),
-                "ties together": " ↔ ".join(named) or "only other outliers",
-            }
-        )
-    return rows
+    """`outlier_table`, for callers that pass the graph too."""
+    return outlier_table(result, limit)
 
 
-def _spread(graph: Graph, rank: Longs) -> Longs:
-    """For each outlier, how many ranks lie between its first kept neighbour and its last."""
-    sources, targets = graph.arcs()
-    ties = (rank < 0)[sources] & (rank >= 0)[targets]
-    first, last = np.full(graph.size, graph.size), np.zeros(graph.size, np.int64)
-    np.minimum.at(first, sources[ties], rank[targets[ties]])
-    np.maximum.at(last, sources[ties], rank[targets[ties]])
-    last -= first
-    return last
-
-
-def _places(kept: Nodes, rank: Longs, segment: Longs, near: int) -> Nodes:
-    """The first node of each group of `kept` that lies close together in one segment."""
-    kept = kept[np.argsort(rank[kept])]
-    apart = np.diff(rank[kept], prepend=0) > near
-    return kept.compress(apart | (np.diff(segment[kept], prepend=-1) != 0))
-
-
-def _name(node: pa.Scalar) -> str:
-    """An id as one short line of visible characters."""
-    value = node.as_py()
-    text = value.hex() if isinstance(value, bytes) else str(value)
-    text = text if len(text) <= LONGEST_NAME else text[: LONGEST_NAME - 1] + "…"
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+def _ties(outlier: Outlier) -> str:
+    named = [f"{node.name} (rank {node.place:,})" for node in outlier.tied]
+    if outlier.places == 1:
+        return f"one place, at {named[0]}"
+    return " ↔ ".join(filter(None, [*named, outlier.remark]))

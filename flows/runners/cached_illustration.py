@@ -1,38 +1,46 @@
-"""The picture and the outlier table, cached like a stage: drawing takes longer than the rest of a repeat."""
+"""The drawing, cached like a stage: it takes longer than all the rest of a repeated run."""
 
 import json
-from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 
-from graphline.algorithm import Result, solving
+from graphline.algorithm import Result
+from graphline.algorithm.graph import traversal
+from graphline.algorithm.graph.csr import Graph
 from graphline.algorithm.inputs.labelled import LabelledGraph
 from graphline.algorithm.runtime.source_digest import source_digest
 
 from .. import report
 from ..cache.values import Array, digest
-from ..job import Job, Rows, illustrate
 from ..progress import step
 from .task_runner import TaskRunner
 
+# These tell of the run rather than the result, and are not drawn.
+UNDRAWN = ("stages", "changes", "warnings")
 
-def cached_illustration(
-    runner: TaskRunner, job: Job, labelled: LabelledGraph, result: Result
-) -> tuple[bytes, Rows]:
-    def draw() -> tuple[Array, str]:
-        picture, outliers = illustrate(labelled.graph, result)
-        return np.frombuffer(picture, np.uint8), json.dumps(outliers)
+
+def cached_drawing(runner: TaskRunner, graph: Graph, result: Result) -> report.Drawing:
+    def draw() -> tuple[Array, Array, int]:
+        picture, edges, kept_edges = report.draw(graph, result)
+        return np.frombuffer(picture, np.uint8), edges, kept_edges
 
     with step("picture") as taken:
-        picture, outliers = runner.cached_task(_key(job, labelled), "picture", taken, draw)
-    return picture.tobytes(), json.loads(outliers)
+        picture, edges, kept_edges = runner.cached_task(_key(graph, result), "picture", taken, draw)
+    return report.Drawing(picture.tobytes(), edges, kept_edges)
 
 
-def _key(job: Job, labelled: LabelledGraph) -> str:
-    """From what determines the result, which is much less to digest than the result."""
-    files = [solving.__file__, *map(str, sorted(Path(report.__file__).parent.glob("*.py")))]
-    ids = np.frombuffer(pa.record_batch([labelled.ids], ["id"]).serialize(), np.uint8)
-    graph = [labelled.graph, str(labelled.ids.type), ids]
-    return digest(["picture", list(map(source_digest, files)), graph, astuple(job.request), job.start])
+def cached_illustration(
+    runner: TaskRunner, job: object, labelled: LabelledGraph, result: Result
+) -> tuple[bytes, list[dict[str, object]]]:
+    return cached_drawing(runner, labelled.graph, result).picture, report.outlier_table(result)
+
+
+def _key(graph: Graph, result: Result) -> str:
+    """From the result itself, so that it holds whatever the result came from. No colour is drawn."""
+    files = [traversal.__file__, *map(str, sorted(Path(report.__file__).parent.glob("picture/*.py")))]
+    figures = {name: value for name, value in result.summary.items() if name not in UNDRAWN}
+    ranks = result.to_arrow()["rank"].fill_null(-1).to_numpy()
+    return digest(
+        ["drawing", list(map(source_digest, files)), graph, ranks, json.dumps(figures, sort_keys=True)]
+    )

@@ -1,14 +1,25 @@
 """Which panel goes where in the picture, and what it is called."""
 
 from io import BytesIO
+from itertools import count
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..wording import Summary, counted, has_curve
 from .binning import Lengths
-from .panels import FAINT, INK, RULE, draw_close_up, draw_lengths, draw_line, draw_tradeoff
-from .scene import Scene
-from .wording import Summary, counted
+from .panels import (
+    FAINT,
+    INK,
+    RULE,
+    draw_close_up,
+    draw_joins,
+    draw_lengths,
+    draw_line,
+    draw_matrix,
+    draw_tradeoff,
+)
+from .scene import Scene, Standard
 
 # In inches. Panels are placed by hand because a layout engine would draw everything twice.
 COLUMN, CURVE, GUTTER, RIGHT = 4.0, 2.5, 0.8, 0.25
@@ -17,16 +28,24 @@ HEIGHT = TOP + ARCS + BETWEEN + STRIP + BOTTOM
 DOTS_PER_INCH = 130
 
 
-def draw(scene: Scene, summary: Summary) -> bytes:
-    """The picture, as a PNG file."""
-    columns, tradeoff = 1 if scene.after is None else 2, summary.get("tradeoff")
-    width = columns * (GUTTER + COLUMN) + (GUTTER + CURVE if tradeoff else 0) + RIGHT
-    figure = Figure((width, HEIGHT), DOTS_PER_INCH)
-    _before(figure, scene, summary)
+def as_png(scene: Scene, summary: Summary) -> bytes:
+    """Columns for before, after and the matrix, as far as the scene has them, and one for a trade-off."""
+    curve = has_curve(summary)
+    # Four columns would be too small to read, so there the matrix gives way.
+    matrix = None if curve and scene.before else scene.matrix
+    columns = sum(part is not None for part in (scene.before, scene.after, matrix))
+    width = columns * (GUTTER + COLUMN) + (GUTTER + CURVE if curve else 0) + RIGHT
+    figure, column = Figure((width, HEIGHT), DOTS_PER_INCH), count()
+    if scene.before is not None:
+        _before(_column(figure, next(column)), scene, scene.before, summary)
     if scene.after is not None:
-        _after(figure, scene, scene.after, summary)
-    if tradeoff:
-        axes = _panel(figure, columns, BOTTOM, CURVE, HEIGHT - TOP - BOTTOM)
+        _after(_column(figure, next(column)), scene, scene.after, summary)
+    if matrix is not None:
+        axes = _panel(figure, next(column), BOTTOM, COLUMN, HEIGHT - TOP - BOTTOM)
+        _title(axes, "The adjacency matrix", "A good order gathers edges on the diagonal")
+        draw_matrix(axes, matrix, scene.line.extent)
+    if curve:
+        axes = _panel(figure, next(column), BOTTOM, CURVE, HEIGHT - TOP - BOTTOM)
         _title(axes, "The trade-off", "Outliers for each distortion")
         draw_tradeoff(axes, summary)
     file = BytesIO()
@@ -34,30 +53,31 @@ def draw(scene: Scene, summary: Summary) -> bytes:
     return file.getvalue()
 
 
-def _before(figure: Figure, scene: Scene, summary: Summary) -> None:
-    arcs, strip = _column(figure, 0)
-    nodes, outliers = counted(summary["nodes"], "node"), summary["outliers"]
+def _before(column: tuple[Axes, Axes], scene: Scene, standard: Standard, summary: Summary) -> None:
+    (arcs, strip), nodes = column, counted(summary["nodes"], "node")
     if scene.after is None:
         _title(arcs, f"The input: {nodes}", "None was placed, so this is a standard order")
-    elif outliers:
-        _title(arcs, f"Before: {nodes}", "In red, the outliers and the places they tie")
     else:
-        _title(arcs, f"Before: {nodes}", "None is an outlier")
+        _title(arcs, f"Before: {nodes}", "In red, the outliers and the places they tie")
     draw_line(arcs, scene.line, removed=False)
-    _title(strip, f"A standard order: {_reach(scene.before)}", size=11.5)
-    draw_lengths(strip, scene.before, f"place in {scene.standard_name} order", scene.longest)
+    _title(strip, f"A standard order: {_reach(standard.lengths)}", size=11.5)
+    draw_lengths(strip, standard.lengths, f"place in {standard.name} order", scene.longest)
 
 
-def _after(figure: Figure, scene: Scene, lengths: Lengths, summary: Summary) -> None:
-    arcs, strip = _column(figure, 1)
+def _after(column: tuple[Axes, Axes], scene: Scene, lengths: Lengths, summary: Summary) -> None:
+    arcs, strip = column
     figures = f"Distortion {summary['distortion']:,}, in {counted(summary['segments'], 'segment')}"
-    removed = counted(summary["outliers"], "outlier") if summary["outliers"] else "nothing"
-    _title(arcs, f"After: {removed} removed", figures)
+    if summary["outliers"]:
+        _title(arcs, f"After: {counted(summary['outliers'], 'outlier')} removed", figures)
+    else:
+        _title(arcs, f"{counted(summary['nodes'], 'node')}, none removed", figures)
     draw_line(arcs, scene.line, removed=True)
     if scene.close_up is not None:
         draw_close_up(arcs, scene.close_up, scene.line.extent)
     _title(strip, f"The line: {_reach(lengths)}", size=11.5)
-    draw_lengths(strip, lengths, "place on the line", scene.longest)
+    dashes = "; dashes are doubtful joins" if summary.get("doubtful_joins") else ""
+    draw_lengths(strip, lengths, f"place on the line{dashes}", scene.longest)
+    draw_joins(strip, summary)
 
 
 def _reach(lengths: Lengths) -> str:

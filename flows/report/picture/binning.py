@@ -12,6 +12,7 @@ from graphline.algorithm.graph.traversal import breadth_first
 PLACE_BINS = 200
 LENGTH_BINS = 60
 MOST_ARCS = 300
+MOST_SAMPLED, LONGEST_SAMPLED = 100_000, 2_000
 # SciPy sorts each node's neighbours by insertion, so a hub costs the square of its degree.
 LARGEST_SORTED_HUB = 20_000
 
@@ -78,6 +79,28 @@ def marks_of(places: Nodes, extent: int) -> Floats:
     return places[np.unique(places.astype(np.int64) * PLACE_BINS // extent, return_index=True)[1]].astype(
         np.float64
     )
+
+
+def matrix_of(edges: Edges, places: Nodes, extent: int) -> Longs:
+    """The adjacency matrix in the order of `places`, summed over square blocks."""
+    width = min(extent, PLACE_BINS)
+    block = (places.astype(np.int64) * width // extent).astype(np.int32)
+    half = np.bincount(block[edges.sources] * width + block[edges.targets], minlength=width * width)
+    return half.reshape(width, width) + half.reshape(width, width).T
+
+
+def sample_of(edges: Edges, places: Nodes) -> Nodes:
+    """The places of each edge's two ends, sorted. Of too many edges: the longest, and others at random."""
+    first, second = places[edges.sources], places[edges.targets]
+    if len(first) > MOST_SAMPLED:
+        # Every nth edge would be the same kind of edge in a regular graph.
+        chosen = np.random.default_rng(0).choice(len(first), MOST_SAMPLED - LONGEST_SAMPLED, replace=False)
+        length = np.abs(first - second)
+        bar = np.sort(length)[-LONGEST_SAMPLED]
+        chosen = np.union1d(chosen, np.flatnonzero(length > bar))
+        first, second = first[chosen], second[chosen]
+    low, high = np.minimum(first, second), np.maximum(first, second)
+    return np.column_stack([low, high])[np.lexsort((high, low))]
 
 
 def lengths_of(edges: Edges, places: Nodes, extent: int) -> Lengths:

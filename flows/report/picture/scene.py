@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphline.algorithm import Result
-from graphline.algorithm.graph.csr import Floats, Graph, Nodes
+from graphline.algorithm.graph.csr import Floats, Graph, Longs, Nodes
 
 from .binning import (
     Edges,
@@ -13,7 +13,9 @@ from .binning import (
     arcs_of,
     lengths_of,
     marks_of,
+    matrix_of,
     places_on_line,
+    sample_of,
     standard_places,
     widest_span,
 )
@@ -21,7 +23,7 @@ from .binning import (
 CLOSE_UP_PLACES = 30
 
 
-class Line(NamedTuple):
+class Arcs(NamedTuple):
     """Nodes in `extent` places. Arcs are pairs of places; an outlier borrows a kept neighbour's place."""
 
     extent: int
@@ -42,34 +44,40 @@ class CloseUp(NamedTuple):
     arcs: Floats
 
 
-class Scene(NamedTuple):
-    """If no node was placed, `line` follows the standard order and there is no `after`."""
+class Standard(NamedTuple):
+    """The whole graph in a usual order, to compare the line with."""
 
-    line: Line
-    standard_name: str
-    before: Lengths
+    name: str
+    lengths: Lengths
+
+
+class Scene(NamedTuple):
+    """If no node was placed, `line` follows the standard order. If none was removed, there is no `before`."""
+
+    line: Arcs
+    before: Standard | None
     after: Lengths | None = None
     close_up: CloseUp | None = None
+    matrix: Longs | None = None
+    sample: Nodes = np.empty((0, 2), np.int32)
 
     @property
     def longest(self) -> int:
-        return max(self.before.longest, 0 if self.after is None else self.after.longest)
+        return max(self.before.lengths.longest if self.before else 0, self.after.longest if self.after else 0)
 
 
 def scene_of(graph: Graph, result: Result) -> Scene:
-    edges, extent = Edges.of(graph), max(graph.size, 1)
-    name, places = standard_places(graph)
-    before = lengths_of(edges, places, extent)
+    edges = Edges.of(graph)
     if not len(result.to_arrow()):
-        return Scene(
-            Line(extent, arcs_of(edges, places, extent), np.empty((0, 2)), np.empty(0)), name, before
-        )
+        before, places = _standard(graph, edges)
+        extent = max(graph.size, 1)
+        return Scene(Arcs(extent, arcs_of(edges, places, extent), np.empty((0, 2)), np.empty(0)), before)
 
     rank = result.to_arrow()["rank"].fill_null(-1).to_numpy()
     outlier, places, extent = rank < 0, places_on_line(graph, rank), int(rank.max(initial=0)) + 1
     lost = outlier[edges.sources] | outlier[edges.targets]
     kept, removed = edges.where(~lost), edges.where(lost)
-    line = Line(
+    line = Arcs(
         extent,
         arcs_of(kept, places, extent),
         arcs_of(removed, places, extent),
@@ -77,8 +85,19 @@ def scene_of(graph: Graph, result: Result) -> Scene:
     )
     # The close-up takes the space that long arcs would.
     has_room = extent > 4 * CLOSE_UP_PLACES and 4 * widest_span(line.kept_arcs) <= line.widest
-    close_up = _close_up(kept, places, extent) if has_room else None
-    return Scene(line, name, before, lengths_of(kept, places, extent), close_up)
+    return Scene(
+        line,
+        _standard(graph, edges)[0] if outlier.any() else None,
+        lengths_of(kept, places, extent),
+        _close_up(kept, places, extent) if has_room else None,
+        matrix_of(kept, places, extent),
+        sample_of(kept, places),
+    )
+
+
+def _standard(graph: Graph, edges: Edges) -> tuple[Standard, Nodes]:
+    name, places = standard_places(graph)
+    return Standard(name, lengths_of(edges, places, max(graph.size, 1))), places
 
 
 def _close_up(kept: Edges, places: Nodes, extent: int) -> CloseUp:

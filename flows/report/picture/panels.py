@@ -6,17 +6,18 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from graphline.algorithm.graph.csr import Floats
+from graphline.algorithm.graph.csr import Floats, Longs
 
+from ..wording import Summary, counted
 from .binning import Lengths, widest_span
-from .scene import CloseUp, Line
-from .wording import Summary, counted
+from .scene import Arcs, CloseUp
 
 INK, FAINT, RULE, WASH, KEPT, REMOVED = "#1c2430", "#5d6878", "#c9d0d9", "#eef3f9", "#1f5fa8", "#e2492f"
+DOUBTFUL = "#9a7d00"
 SHADES = LinearSegmentedColormap.from_list("kept", ["#a9c8ea", "#174a87"])
 
 
-def draw_line(axes: Axes, line: Line, *, removed: bool) -> None:
+def draw_line(axes: Axes, line: Arcs, *, removed: bool) -> None:
     """The line, its long edges as arcs, and the outliers: on it, or below it once they are `removed`."""
     axes.plot([-0.1, line.extent - 0.9], [0, 0], color=KEPT, linewidth=3, zorder=3)
     _draw_arcs(axes, line.kept_arcs, line.widest, KEPT)
@@ -76,6 +77,23 @@ def draw_lengths(axes: Axes, lengths: Lengths, label: str, longest: int) -> None
     _count_places(axes)
 
 
+def draw_matrix(axes: Axes, matrix: Longs, extent: int) -> None:
+    """The adjacency matrix in the line's order. A good order gathers it along the diagonal."""
+    low, high, shading = -0.5, extent - 0.5, LogNorm(0.5, max(matrix.max(), 2))
+    counts = np.ma.masked_equal(matrix, 0)
+    axes.imshow(counts, SHADES, shading, aspect="auto", interpolation="none", extent=(low, high, high, low))
+    axes.spines[:].set_visible(True)
+    axes.set(xlabel="place on the line")
+    axes.yaxis.set_major_locator(_place_ticks())
+    _count_places(axes)
+
+
+def draw_joins(axes: Axes, summary: Summary) -> None:
+    """A dashed line at each doubtful join."""
+    if places := [join["rank"] - 0.5 for join in summary.get("doubtful_joins", [])]:
+        axes.vlines(places, 0, 1, DOUBTFUL, "dashed", linewidth=0.9, transform=axes.get_xaxis_transform())
+
+
 def draw_tradeoff(axes: Axes, summary: Summary) -> None:
     """The curve from which the distortion was chosen, and the choice."""
     distortions, outliers = (
@@ -103,8 +121,12 @@ def draw_tradeoff(axes: Axes, summary: Summary) -> None:
 
 
 def _count_places(axes: Axes) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.xaxis.set_major_locator(_place_ticks())
     _plain_ticks(axes)
+
+
+def _place_ticks() -> MaxNLocator:
+    return MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
 
 
 def _plain_ticks(axes: Axes) -> None:

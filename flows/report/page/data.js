@@ -1,0 +1,64 @@
+// The result as the page holds it: unpacked, and searched.
+"use strict";
+
+const figure = (number) => number.toLocaleString("en");
+const range = (from, to) => Array.from({ length: Math.max(to - from, 0) }, (_, i) => from + i);
+
+function summed(steps) {
+  let sum = 0;
+  return steps.map((step) => (sum += step));
+}
+
+// How many of the ascending `values` are under `limit`.
+function countUnder(values, limit) {
+  let low = 0, high = values.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (values[middle] < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+// Nodes are numbered along the line. An outlier follows the node that it lies nearest, and has a reason.
+async function unpack(text) {
+  const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  const inflated = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const { nodes, ...data } = await new Response(inflated).json();
+  return {
+    ...data,
+    ids: nodes.ids,
+    reasons: nodes.reasons,
+    place: summed(nodes.placeSteps),
+    position: summed(nodes.positionSteps).map((ticks) => Number(`${ticks}e${-nodes.positionDigits}`)),
+    score: nodes.percents.map((percent) => percent / 100),
+    segments: summed(data.segmentSteps),
+    segmentStarts: summed(data.startSteps),
+    edges: summed(data.edgeSteps).map((first, i) => [first, first + data.edgeSpans[i]]),
+  };
+}
+
+// The node at "#rank", or those whose id or value is `query`, or else those that hold it in any letter case.
+function search(line, query) {
+  const all = range(0, line.ids.length), labels = line.values?.labels ?? [];
+  const letters = [...query];
+  const id = letters.length > line.longestId ? `${letters.slice(0, line.longestId - 1).join("")}…` : query;
+  const exact = [...all.filter((v) => line.ids[v] === id), ...all.filter((v) => labels[v] === query)];
+  if (exact.length) return { nodes: [...new Set(exact)], exact: true };
+  if (/^#[\d,]+$/.test(query)) {
+    const rank = Number(query.replace(/\D/g, ""));
+    const v = all.find((v) => line.place[v] >= rank && !line.reasons[v]);
+    return { nodes: v === undefined ? [] : [v], exact: line.place[v] === rank };
+  }
+  const part = query.toLowerCase(), holds = (text) => text?.toLowerCase().includes(part);
+  return { nodes: all.filter((v) => holds(line.ids[v]) || holds(labels[v])), exact: false };
+}
+
+function describe(line, v) {
+  const place = line.place[v], score = `outlier score ${line.score[v].toFixed(2)}`;
+  const position = `position ${line.position[v].toLocaleString("en", { maximumSignificantDigits: 12 })}`;
+  if (place < 0) return `outlier (${line.reasons[v]})`;
+  if (line.reasons[v]) return `outlier (${line.reasons[v]}), near rank ${figure(place)}, ${position}, ${score}`;
+  const segment = line.segments[countUnder(line.segmentStarts, place + 1) - 1];
+  return `rank ${figure(place)}, segment ${figure(segment)}, ${position}, ${score}`;
+}

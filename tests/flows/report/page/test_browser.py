@@ -1,0 +1,196 @@
+"""The page in Chromium. One browser serves all the cases, and none may make a request or log an error."""
+
+import re
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from graphline.connectors import read_result
+from graphline.flows.report import Provenance, draw, report_html
+from graphline.flows.report.page import payload
+from tests.flows.report.runs import HOSTILE, join, tied_path
+from tests.production.conftest import OFFLINE, chromium  # noqa: F401  (a fixture)
+
+pytestmark = pytest.mark.xdist_group("report")
+
+RELEASED = Path(__file__).parents[3] / "connectors/results/format_1"
+# What the plot of nodes holds now, column by column.
+PLOTTED = """(name) => [...Bokeh.documents[0].all_models].find((model) => model.data?.[name]).data"""
+PIXEL = """([x, y]) => {
+    const view = [...Bokeh.index.all_views()].findLast((view) => view.frame && view.model.renderers);
+    const { left, top } = view.el.getBoundingClientRect();
+    return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)];
+}"""
+
+
+@pytest.fixture(scope="module")
+def opened(chromium, tmp_path_factory):  # noqa: F811
+    @contextmanager
+    def open_page(html, width=1100):
+        file, requests, faults = tmp_path_factory.mktemp("report") / "report.html", [], []
+        file.write_text(html, "utf-8")
+        with browser.new_page(viewport={"width": width, "height": 900}) as page:
+            page.set_default_timeout(60_000)
+            page.on("request", lambda request: requests.append(request.url))
+            page.on("pageerror", faults.append)
+            page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+            page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+            page.goto(file.as_uri())
+            page.locator("#waiting").wait_for(state="detached")
+            yield page
+        assert faults == []
+        assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
+
+    expect.set_options(timeout=60_000)
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=chromium, args=OFFLINE) as browser,
+    ):
+        yield open_page
+
+
+def find(page, query):
+    page.get_by_label("Find a node").fill(query)
+    page.keyboard.press("Enter")
+    return page.locator("#found").inner_text()
+
+
+def column(page, table, index):
+    return page.locator(f"#{table} td:nth-child({index + 1})").all_inner_texts()
+
+
+def shows(page, first, last):
+    expect(page.locator("#view")).to_have_text(f"Ranks {first:,} to {last:,}.")
+
+
+@pytest.fixture(scope="module")
+def survey(opened):
+    joins = [join(300, [0, 1], 0.4), join(900, [2, 2], 0.2)]
+    ties = [[500, 950], [70], [100, 800]]
+    graph, result = tied_path(1200, ties, breaks=[300, 700], doubtful_joins=joins, rings=[1])
+    colours = pa.table(
+        {"node": range(1, 1203), "value": [f"layer {'ABC'[v // 401]}" for v in range(1, 1203)]}
+    )
+    provenance = Provenance("digs.csv", {"where": "depth > 2"})
+    html = report_html(result, draw(graph, result), provenance=provenance, colours=colours, colour_name="bed")
+    with opened(html) as page:
+        yield page
+
+
+@pytest.fixture
+def page(survey):
+    survey.get_by_role("button", name="Whole line").click()
+    shows(survey, 0, 1199)
+    return survey
+
+
+def test_the_page_tells_its_source_and_shows_its_picture(page):
+    assert page.locator(".provenance dd").all_inner_texts()[:2] == ["digs.csv", "where: depth > 2"]
+    assert page.locator("img").evaluate("picture => picture.naturalWidth") > 1000
+
+
+def test_the_keyboard_and_the_mouse_zoom_along_the_line(page):
+    page.locator("#plots").press("+")
+    shows(page, 297, 902)
+    page.keyboard.press("ArrowRight")
+    shows(page, 449, 1053)
+    assert set(page.evaluate(PLOTTED, "marker")["x"]) == {*range(449, 1054), 500.4}
+    page.locator("#plots").scroll_into_view_if_needed()
+    page.mouse.move(*page.evaluate(PIXEL, [599.5, 1]))
+    page.mouse.down()
+    page.mouse.move(*page.evaluate(PIXEL, [699.5, 1]), steps=3)
+    page.mouse.up()
+    expect(page.locator("#view")).to_contain_text(re.compile(r"Ranks (599|60[01]) to (69[89]|700)\."))
+
+
+def test_a_node_is_found_by_its_id_its_rank_or_its_value(page):
+    assert "640: rank 640, segment 1, position 640, outlier score 0.00; bed: layer B" in find(page, "640")
+    shows(page, 625, 655)
+    assert page.evaluate(PLOTTED, "offset")["text"] == [str(v) for v in range(625, 656)]
+    assert "1201: outlier (branch), near rank 70" in find(page, "1201")
+    assert "1000: rank 1,000" in find(page, "#1,000")
+    assert "Match 1 of 401" in find(page, "layer C")
+    assert "Match 2 of 401" in find(page, "layer C")
+    assert find(page, "absent") == "No node is “absent”."
+
+
+def test_a_click_on_a_dot_tells_of_its_node(page):
+    find(page, "640")
+    shows(page, 625, 655)
+    page.locator("#plots").scroll_into_view_if_needed()
+    page.mouse.click(*page.evaluate(PIXEL, [630, 1]))
+    expect(page.locator("#found strong")).to_have_text("630")
+
+
+def test_segments_come_with_their_rings_and_doubtful_joins(page):
+    assert column(page, "segments", 1) == ["300", "400", "500"]
+    assert column(page, "segments", 5) == ["line", "ring", "line"]
+    assert column(page, "segments", 6) == ["before rank 300 (0.40)"] * 2 + ["before rank 900 (0.20)"]
+    assert column(page, "joins", 4) == ["inside segment 2", "between segments 0 and 1"]
+    page.locator("#segments [data-from]").nth(1).press("Enter")
+    shows(page, 300, 699)
+
+
+def test_outliers_sort_by_score_and_by_numbers_as_numbers(page):
+    assert column(page, "outliers", 1) == ["1.00", "0.67", "0.33"]
+    page.locator("#outliers").get_by_role("button", name="Score").press("Enter")
+    assert column(page, "outliers", 0) == ["1200", "1201", "1202"]
+    page.locator("#outliers").get_by_role("button", name="Near rank").click()
+    assert column(page, "outliers", 3) == ["500", "100", "70"]
+    expect(page.locator("#outliers [aria-sort=descending]")).to_have_text("Near rank")
+
+
+def test_values_colour_the_nodes_and_can_stand_for_their_ids(page):
+    plotted = page.evaluate(PLOTTED, "marker")
+    colour = dict(zip(plotted["x"], plotted["colour"], strict=True))
+    assert colour[1] == colour[400]
+    assert len({colour[v] for v in (0, 400, 401, 802)}) == 4
+    assert page.locator("#colours span").all_inner_texts() == [
+        "bed:",
+        "layer A",
+        "layer B",
+        "layer C",
+        "none",
+    ]
+    page.get_by_label("Show bed for ids").check()
+    assert column(page, "segments", 3) == ["0", "layer A", "layer B"]
+    page.get_by_label("Show bed for ids").uncheck()
+    assert column(page, "segments", 3) == ["0", "300", "700"]
+
+
+def test_users_text_stays_text_and_the_page_fits_a_phone(opened):
+    names = [f"<b>{i}" for i in range(20)] + HOSTILE
+    result = tied_path(20, [[3 * i, 19 - i] for i in range(4)], names=names, warnings=HOSTILE)[1]
+    colours = pa.table({"node": names, "value": HOSTILE * 6})
+    provenance = Provenance(HOSTILE[0], {HOSTILE[1]: HOSTILE[3]})
+    html = report_html(result, provenance=provenance, colours=colours, colour_name=HOSTILE[1])
+    with opened(html, width=390) as page:
+        assert page.locator(".warning").all_inner_texts() == HOSTILE
+        assert column(page, "outliers", 0) == HOSTILE[::-1]
+        assert page.locator("#colours span").all_inner_texts()[1:] == sorted(HOSTILE)
+        assert HOSTILE[1] in find(page, HOSTILE[1])
+        page.locator("#rename").check()
+        page.locator("#plots").scroll_into_view_if_needed()
+        page.mouse.move(*page.evaluate(PIXEL, [13, 0]), steps=2)
+        expect(page.locator(".bk-tooltip-content")).to_contain_text(HOSTILE[1])
+        assert page.locator("b, a, img").count() == 0
+        assert page.locator("script").count() == 4
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_search_in_a_sample_does_not_deny_that_the_node_exists(opened, monkeypatch):
+    monkeypatch.setattr(payload, "MOST_NODES", 11)
+    with opened(report_html(tied_path(101)[1])) as page:
+        assert find(page, "55") == "“55” is not in this page's sample; nodes.parquet has every node."
+        assert "60: rank 60" in find(page, "#55")
+
+
+def test_a_result_stored_without_positions_or_ties_opens(opened):
+    result = read_result(RELEASED)
+    with opened(report_html(result)) as page:
+        assert set(column(page, "outliers", 0)) == set(map(str, result.outliers))
+        assert ": outlier (" in find(page, str(min(result.outliers)))
+        assert "optimal" not in page.locator(".verdict").inner_text()
