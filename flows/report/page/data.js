@@ -11,7 +11,8 @@ function summed(steps) {
 
 // How many of the ascending `values` are under `limit`.
 function countUnder(values, limit) {
-  let low = 0, high = values.length;
+  let low = 0,
+    high = values.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (values[middle] < limit) low = middle + 1;
@@ -40,7 +41,8 @@ async function unpack(text) {
 
 // The node at "#rank", or those whose id or value is `query`, or else those that hold it in any letter case.
 function search(line, query) {
-  const all = range(0, line.ids.length), labels = line.values?.labels ?? [];
+  const all = range(0, line.ids.length),
+    labels = line.values?.labels ?? [];
   const letters = [...query];
   const id = letters.length > line.longestId ? `${letters.slice(0, line.longestId - 1).join("")}…` : query;
   const exact = [...all.filter((v) => line.ids[v] === id), ...all.filter((v) => labels[v] === query)];
@@ -50,15 +52,18 @@ function search(line, query) {
     const v = all.find((v) => line.place[v] >= rank && !line.reasons[v]);
     return { nodes: v === undefined ? [] : [v], exact: line.place[v] === rank };
   }
-  const part = query.toLowerCase(), holds = (text) => text?.toLowerCase().includes(part);
+  const part = query.toLowerCase(),
+    holds = (text) => text?.toLowerCase().includes(part);
   return { nodes: all.filter((v) => holds(line.ids[v]) || holds(labels[v])), exact: false };
 }
 
 function describe(line, v) {
-  const place = line.place[v], score = `outlier score ${line.score[v].toFixed(2)}`;
+  const place = line.place[v],
+    score = `outlier score ${line.score[v].toFixed(2)}`;
   const position = `position ${line.position[v].toLocaleString("en", { maximumSignificantDigits: 12 })}`;
   if (place < 0) return `outlier (${line.reasons[v]})`;
-  if (line.reasons[v]) return `outlier (${line.reasons[v]}), near rank ${figure(place)}, ${position}, ${score}`;
+  if (line.reasons[v])
+    return `outlier (${line.reasons[v]}), near rank ${figure(place)}, ${position}, ${score}`;
   const segment = line.segments[countUnder(line.segmentStarts, place + 1) - 1];
   return `rank ${figure(place)}, segment ${figure(segment)}, ${position}, ${score}`;
 }

@@ -2,7 +2,8 @@
 // Users' text enters the document only as text nodes.
 
 const byId = (id) => document.getElementById(id);
-const NEIGHBOURS = 4, CLOSE_UP = 15; // nodes on either side of the chosen one
+const NEIGHBOURS = 4,
+  CLOSE_UP = 15; // nodes on either side of the chosen one
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -11,12 +12,14 @@ function element(tag, properties, ...children) {
 }
 
 function makeSortable(table) {
-  const headings = [...table.tHead.rows[0].cells], body = table.tBodies[0];
+  const headings = [...table.tHead.rows[0].cells],
+    body = table.tBodies[0];
   const collator = new Intl.Collator("en", { numeric: true });
   headings.forEach((heading, index) => {
     const numeric = heading.classList.contains("number");
     const sort = () => {
-      const before = heading.getAttribute("aria-sort"), rising = before ? before === "descending" : !numeric;
+      const before = heading.getAttribute("aria-sort"),
+        rising = before ? before === "descending" : !numeric;
       const compare = numeric ? (a, b) => a.replaceAll(",", "") - b.replaceAll(",", "") : collator.compare;
       const rows = [...body.rows].map((row) => [row.cells[index].textContent.trim(), row]);
       rows.sort(([a], [b]) => !a - !b || (rising ? compare(a, b) : compare(b, a))); // empty cells come last
@@ -37,7 +40,8 @@ class Explorer {
     this.plots = new Plots(line, {
       nameOf: (v) => this.nameOf(v),
       onPick: (v) => this.tell(v),
-      onView: (first, last) => (byId("view").textContent = last < first ? "" : `Ranks ${figure(first)} to ${figure(last)}.`),
+      onView: (first, last) =>
+        (byId("view").textContent = last < first ? "" : `Ranks ${figure(first)} to ${figure(last)}.`),
     });
   }
 
@@ -64,9 +68,12 @@ class Explorer {
     this.rename();
     if (!levels) return;
     byId("height").add(new Option(this.colourName, "value", true, true));
-    const swatch = (background, className = "") => element("i", { className, style: `background: ${background}` });
+    const swatch = (background, className = "") =>
+      element("i", { className, style: `background: ${background}` });
     const [least, most] = bounds(levels).map((level) => labels[levels.indexOf(level)] ?? "");
-    const keys = categories?.map((name, i) => [swatch(CATEGORIES[i]), name]) ?? [[least, swatch(`linear-gradient(90deg, ${RAMP})`, "ramp"), most]];
+    const keys = categories?.map((name, i) => [swatch(CATEGORIES[i]), name]) ?? [
+      [least, swatch(`linear-gradient(90deg, ${RAMP})`, "ramp"), most],
+    ];
     if (levels.includes(null)) keys.push([swatch(shade("missing")), "none"]);
     byId("colours").append(...[[`${this.colourName}:`], ...keys].map((key) => element("span", {}, ...key)));
   }
@@ -76,7 +83,8 @@ class Explorer {
   }
 
   rename() {
-    for (const button of document.querySelectorAll("[data-node]")) button.textContent = this.nameOf(button.dataset.node);
+    for (const button of document.querySelectorAll("[data-node]"))
+      button.textContent = this.nameOf(button.dataset.node);
     this.plots.redrawSoon();
   }
 
@@ -93,7 +101,8 @@ class Explorer {
 
   // Returns whether the key means anything.
   move(key) {
-    const { start, end } = this.plots.ranks, step = (end - start) / 4;
+    const { start, end } = this.plots.ranks,
+      step = (end - start) / 4;
     const view = {
       ArrowLeft: [start - step, end - step],
       ArrowRight: [start + step, end + step],
@@ -112,25 +121,32 @@ class Explorer {
     const { nodes, exact } = search(this.line, query);
     this.turn = query === this.query ? this.turn + 1 : 0;
     this.query = query;
-    const absent = this.sampled ? `“${query}” is not in this page's sample; nodes.parquet has every node.` : `No node is “${query}”.`;
+    const absent = this.sampled
+      ? `“${query}” is not in this page's sample; nodes.parquet has every node.`
+      : `No node is “${query}”.`;
     if (!nodes.length) {
       this.plots.pick(undefined);
       return byId("found").replaceChildren(absent);
     }
     const turn = this.turn % nodes.length;
-    const count = nodes.length > 1 ? `Match ${figure(turn + 1)} of ${figure(nodes.length)}; find again for the next.` : "";
+    const count =
+      nodes.length > 1
+        ? `Match ${figure(turn + 1)} of ${figure(nodes.length)}; find again for the next.`
+        : "";
     this.visit(nodes[turn], exact ? count : `${absent} ${count || "The nearest match:"}`);
   }
 
   visit(v, remark) {
-    const place = this.line.place[v], reach = CLOSE_UP * Math.round(this.total / this.line.ids.length) + 0.5;
+    const place = this.line.place[v],
+      reach = CLOSE_UP * Math.round(this.total / this.line.ids.length) + 0.5;
     if (place >= 0) this.plots.zoom(place - reach, place + reach);
     this.tell(v, remark);
   }
 
   // Say in words what the plots show of a node.
   tell(v, remark = "") {
-    const { line } = this, label = line.values?.labels[v];
+    const { line } = this,
+      label = line.values?.labels[v];
     const link = (u) => {
       const button = element("button", { ariaCurrent: u === v ? "true" : null }, this.nameOf(u));
       button.dataset.node = u;
@@ -139,8 +155,17 @@ class Explorer {
     const near = range(Math.max(v - NEIGHBOURS, 0), Math.min(v + NEIGHBOURS + 1, line.ids.length));
     const lines = [
       [remark],
-      [element("strong", {}, line.ids[v]), `: ${describe(line, v)}`, label ? `; ${this.colourName}: ${label}` : ""],
-      line.place[v] < 0 ? [] : [this.sampled ? "Along the line, in the sample:" : "Along the line:", ...near.flatMap((u) => [" ", link(u)])],
+      [
+        element("strong", {}, line.ids[v]),
+        `: ${describe(line, v)}`,
+        label ? `; ${this.colourName}: ${label}` : "",
+      ],
+      line.place[v] < 0
+        ? []
+        : [
+            this.sampled ? "Along the line, in the sample:" : "Along the line:",
+            ...near.flatMap((u) => [" ", link(u)]),
+          ],
     ];
     byId("found").replaceChildren(...lines.map((parts) => element("p", {}, ...parts)));
     this.plots.pick(v);
@@ -151,6 +176,7 @@ document.querySelectorAll("table").forEach(makeSortable);
 unpack(byId("payload").textContent)
   .then((line) => new Explorer(line).start())
   .catch((error) => {
-    byId("waiting").textContent = `The plots could not be drawn in this browser (${error}). The tables are whole.`;
+    byId("waiting").textContent =
+      `The plots could not be drawn in this browser (${error}). The tables are whole.`;
     throw error;
   });

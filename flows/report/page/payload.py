@@ -21,11 +21,11 @@ LONGEST_ID = 200
 
 
 class Payload(NamedTuple):
-    """`text` is JSON, deflated, in base64. Of its `size` nodes, `index` finds the named ones by row."""
+    """`text` is deflated JSON in base64, with `size` nodes. `number_of` finds a named one by its row."""
 
     text: str
     size: int
-    index: dict[int, int]
+    number_of: dict[int, int]
 
 
 def pack(line: Line, named: list[Node], edges: Nodes, values: pa.Array | None) -> Payload:

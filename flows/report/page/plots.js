@@ -5,9 +5,22 @@ const shade = (name) => getComputedStyle(document.documentElement).getPropertyVa
 const column = (name) => ({ field: name });
 // Both can be told apart with the common kinds of colour blindness. Neither has the outliers' red.
 const RAMP = ["#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#9bc53d", "#cdb800"];
-const CATEGORIES = ["#0072b2", "#d98e00", "#009e73", "#b8609a", "#3fa0d8", "#332288", "#8c6d31", "#6b8e23", "#1c2430"];
+const CATEGORIES = [
+  "#0072b2",
+  "#d98e00",
+  "#009e73",
+  "#b8609a",
+  "#3fa0d8",
+  "#332288",
+  "#8c6d31",
+  "#6b8e23",
+  "#1c2430",
+];
 // What is in view is thinned to these, so that the plots keep up with the keys.
-const MOST_DOTS = 12000, MOST_ARCS = 700, MOST_SEGMENTS = 2000, MOST_LABELS = 40;
+const MOST_DOTS = 12000,
+  MOST_ARCS = 700,
+  MOST_SEGMENTS = 2000,
+  MOST_LABELS = 40;
 
 // Not every nth item, which in a regular graph would be the same kind of item.
 function thinned(items, most) {
@@ -17,15 +30,19 @@ function thinned(items, most) {
 
 function bounds(values) {
   const known = values.filter((value) => value !== null);
-  return known.length ? [known.reduce((a, b) => Math.min(a, b)), known.reduce((a, b) => Math.max(a, b))] : [0, 1];
+  return known.length
+    ? [known.reduce((a, b) => Math.min(a, b)), known.reduce((a, b) => Math.max(a, b))]
+    : [0, 1];
 }
 
 // A colour for each node, by its value if it has one.
 function nodeColours(line) {
-  const [kept, removed, missing] = ["kept", "removed", "missing"].map(shade), levels = line.values?.levels;
+  const [kept, removed, missing] = ["kept", "removed", "missing"].map(shade),
+    levels = line.values?.levels;
   if (!levels) return line.reasons.map((reason) => (reason ? removed : kept));
   const [low, high] = bounds(levels);
-  const onRamp = (level) => RAMP[Math.min(Math.floor(((level - low) / (high - low || 1)) * RAMP.length), RAMP.length - 1)];
+  const onRamp = (level) =>
+    RAMP[Math.min(Math.floor(((level - low) / (high - low || 1)) * RAMP.length), RAMP.length - 1)];
   return levels.map((level, v) => {
     if (line.reasons[v]) return removed;
     return level === null ? missing : line.values.categories ? CATEGORIES[level] : onRamp(level);
@@ -40,18 +57,26 @@ class Plots {
     this.whole = [-margin, Math.max(line.extent, 1) - 1 + margin];
     this.ranks = new Bokeh.Range1d({ start: this.whole[0], end: this.whole[1], bounds: this.whole });
     this.sources = {};
-    this.figures = [this.segmentPlot(), ...(line.edges.length || line.ties.length ? [this.edgePlot()] : []), this.nodePlot()];
+    this.figures = [
+      this.segmentPlot(),
+      ...(line.edges.length || line.ties.length ? [this.edgePlot()] : []),
+      this.nodePlot(),
+    ];
     for (const end of ["start", "end"]) this.ranks.properties[end].change.connect(() => this.redrawSoon());
   }
 
   async show(element) {
     this.redraw();
-    await Bokeh.Plotting.show(new Bokeh.Column({ children: this.figures, sizing_mode: "stretch_width" }), element);
+    await Bokeh.Plotting.show(
+      new Bokeh.Column({ children: this.figures, sizing_mode: "stretch_width" }),
+      element,
+    );
   }
 
   // Show the ranks from `start` to `end`, or as near to that as the line allows.
   zoom(start, end) {
-    const [low, high] = this.whole, width = Math.min(Math.max(end - start, 4), high - low);
+    const [low, high] = this.whole,
+      width = Math.min(Math.max(end - start, 4), high - low);
     start = Math.min(Math.max((start + end - width) / 2, low), high - width);
     this.ranks.setv({ start, end: start + width });
   }
@@ -64,23 +89,41 @@ class Plots {
   // Fill a source with a row for each item; `columns` says how to get each value.
   fill(name, items, columns) {
     if (!(name in this.sources)) return;
-    this.sources[name].data = Object.fromEntries(Object.entries(columns).map(([key, get]) => [key, items.map(get)]));
+    this.sources[name].data = Object.fromEntries(
+      Object.entries(columns).map(([key, get]) => [key, items.map(get)]),
+    );
   }
 
   figure(height, top, label) {
     const drag = new Bokeh.BoxZoomTool({ dimensions: "width" });
-    const wheel = new Bokeh.WheelZoomTool({ dimensions: "width", modifiers: { ctrl: true }, maintain_focus: false });
+    const wheel = new Bokeh.WheelZoomTool({
+      dimensions: "width",
+      modifiers: { ctrl: true },
+      maintain_focus: false,
+    });
     const plot = Bokeh.Plotting.figure({
-      height, sizing_mode: "stretch_width", tools: [drag, wheel], toolbar_location: null,
-      x_range: this.ranks, y_range: [0, top], y_axis_label: label,
-      min_border_left: 72, min_border_right: 20, min_border_top: 8, outline_line_color: null,
+      height,
+      sizing_mode: "stretch_width",
+      tools: [drag, wheel],
+      toolbar_location: null,
+      x_range: this.ranks,
+      y_range: [0, top],
+      y_axis_label: label,
+      min_border_left: 72,
+      min_border_right: 20,
+      min_border_top: 8,
+      outline_line_color: null,
     });
     plot.toolbar.setv({ active_drag: drag, active_scroll: wheel });
     for (const axis of [...plot.xaxes, ...plot.yaxes]) {
       axis.setv({
-        axis_line_color: shade("rule"), major_tick_line_color: shade("rule"), minor_tick_line_color: null,
-        major_label_text_color: shade("faint"), major_label_text_font_size: "12px",
-        axis_label_text_color: shade("faint"), axis_label_text_font_style: "normal",
+        axis_line_color: shade("rule"),
+        major_tick_line_color: shade("rule"),
+        minor_tick_line_color: null,
+        major_label_text_color: shade("faint"),
+        major_label_text_font_size: "12px",
+        axis_label_text_color: shade("faint"),
+        axis_label_text_font_style: "normal",
       });
     }
     plot.xaxis.visible = plot.xgrid.visible = false;
@@ -93,11 +136,29 @@ class Plots {
   }
 
   segmentPlot() {
-    const plot = this.figure(30, 1, ""), source = this.source("segments", "left", "right", "middle", "colour", "label");
+    const plot = this.figure(30, 1, ""),
+      source = this.source("segments", "left", "right", "middle", "colour", "label");
     plot.yaxis.visible = plot.ygrid.visible = false;
     plot.background_fill_color = shade("rule"); // shows where segments are too short to draw
-    plot.quad({ left: column("left"), right: column("right"), bottom: 0, top: 1, fill_color: column("colour"), line_color: null, source });
-    plot.text({ x: column("middle"), y: 0.5, text: column("label"), text_color: "white", text_font_size: "12px", text_align: "center", text_baseline: "middle", source });
+    plot.quad({
+      left: column("left"),
+      right: column("right"),
+      bottom: 0,
+      top: 1,
+      fill_color: column("colour"),
+      line_color: null,
+      source,
+    });
+    plot.text({
+      x: column("middle"),
+      y: 0.5,
+      text: column("label"),
+      text_color: "white",
+      text_font_size: "12px",
+      text_align: "center",
+      text_baseline: "middle",
+      source,
+    });
     return plot;
   }
 
@@ -107,27 +168,76 @@ class Plots {
     const plot = (this.edges = this.figure(230, 1, "ranks spanned"));
     const spans = [1, 3, ...range(1, 10).map((power) => 10 ** power)];
     plot.yaxis.ticker = plot.ygrid.ticker = new Bokeh.FixedTicker({ ticks: spans.map(Math.log1p) });
-    plot.yaxis.major_label_overrides = new Map(spans.map((span) => [Math.log1p(span), span < 1e4 ? figure(span) : `${figure(span / 1e3)}k`]));
-    plot.scatter({ x: column("x"), y: column("y"), size: 2.5, fill_color: shade("kept"), fill_alpha: 0.45, line_color: null, source: this.source("dots", "x", "y") });
+    plot.yaxis.major_label_overrides = new Map(
+      spans.map((span) => [Math.log1p(span), span < 1e4 ? figure(span) : `${figure(span / 1e3)}k`]),
+    );
+    plot.scatter({
+      x: column("x"),
+      y: column("y"),
+      size: 2.5,
+      fill_color: shade("kept"),
+      fill_alpha: 0.45,
+      line_color: null,
+      source: this.source("dots", "x", "y"),
+    });
     for (const name of ["kept", "removed"]) {
       const ends = { x0: column("from"), x1: column("to"), y0: 0, y1: 0, cx: column("x"), cy: column("y") };
-      plot.quadratic({ ...ends, line_color: shade(name), line_alpha: column("alpha"), source: this.source(name, "from", "to", "x", "y", "alpha") });
+      plot.quadratic({
+        ...ends,
+        line_color: shade(name),
+        line_alpha: column("alpha"),
+        source: this.source(name, "from", "to", "x", "y", "alpha"),
+      });
     }
     return plot;
   }
 
   nodePlot() {
-    const plot = (this.nodes = this.figure(280, 1, "")), at = { x: column("x"), y: column("y") };
+    const plot = (this.nodes = this.figure(280, 1, "")),
+      at = { x: column("x"), y: column("y") };
     plot.xaxis.visible = true;
     plot.xaxis.axis_label = "rank";
     plot.xaxis.ticker = new Bokeh.BasicTicker({ min_interval: 1 });
     plot.xaxis.formatter = new Bokeh.NumeralTickFormatter({ format: "0,0" });
     const source = this.source("nodes", "x", "y", "colour", "marker", "size", "name", "about");
-    const dots = plot.scatter({ ...at, size: column("size"), marker: column("marker"), color: column("colour"), line_width: 1.5, source });
-    plot.scatter({ ...at, size: 18, fill_color: null, line_color: shade("ink"), line_width: 2, source: this.source("picked", "x", "y") });
-    const type = { text: column("text"), text_color: shade("ink"), text_font_size: "12px", text_baseline: "middle" };
-    plot.text({ ...at, ...type, angle: Math.PI / 2, text_align: column("align"), y_offset: column("offset"), source: this.source("labels", "x", "y", "text", "align", "offset") });
-    const hover = new Bokeh.HoverTool({ renderers: [dots], tooltips: [["node", "@name"], ["is", "@about"]], limit: 3 });
+    const dots = plot.scatter({
+      ...at,
+      size: column("size"),
+      marker: column("marker"),
+      color: column("colour"),
+      line_width: 1.5,
+      source,
+    });
+    plot.scatter({
+      ...at,
+      size: 18,
+      fill_color: null,
+      line_color: shade("ink"),
+      line_width: 2,
+      source: this.source("picked", "x", "y"),
+    });
+    const type = {
+      text: column("text"),
+      text_color: shade("ink"),
+      text_font_size: "12px",
+      text_baseline: "middle",
+    };
+    plot.text({
+      ...at,
+      ...type,
+      angle: Math.PI / 2,
+      text_align: column("align"),
+      y_offset: column("offset"),
+      source: this.source("labels", "x", "y", "text", "align", "offset"),
+    });
+    const hover = new Bokeh.HoverTool({
+      renderers: [dots],
+      tooltips: [
+        ["node", "@name"],
+        ["is", "@about"],
+      ],
+      limit: 3,
+    });
     plot.add_tools(hover, new Bokeh.TapTool({ renderers: [dots] }));
     dots.nonselection_glyph = dots.selection_glyph = null;
     source.selected.properties.indices.change.connect(() => {
@@ -141,11 +251,20 @@ class Plots {
 
   // `height` is "score", "position" or "value".
   setHeight(height) {
-    const kind = height === "value" ? this.line.values.kind : "number", axis = this.nodes.yaxis;
+    const kind = height === "value" ? this.line.values.kind : "number",
+      axis = this.nodes.yaxis;
     this.height = height;
     axis.axis_label = height === "score" ? "outlier score" : height;
-    axis.ticker = kind === "time" ? new Bokeh.DatetimeTicker() : kind === "number" ? new Bokeh.BasicTicker() : new Bokeh.FixedTicker({ ticks: [] });
-    axis.formatter = kind === "time" ? new Bokeh.DatetimeTickFormatter() : new Bokeh.BasicTickFormatter({ power_limit_high: 8 });
+    axis.ticker =
+      kind === "time"
+        ? new Bokeh.DatetimeTicker()
+        : kind === "number"
+          ? new Bokeh.BasicTicker()
+          : new Bokeh.FixedTicker({ ticks: [] });
+    axis.formatter =
+      kind === "time"
+        ? new Bokeh.DatetimeTickFormatter()
+        : new Bokeh.BasicTickFormatter({ power_limit_high: 8 });
     this.redrawSoon();
   }
 
@@ -168,60 +287,98 @@ class Plots {
   }
 
   redrawSegments(start, end) {
-    const { segments, segmentStarts: starts, extent } = this.line, rings = new Set(this.line.rings);
+    const { segments, segmentStarts: starts, extent } = this.line,
+      rings = new Set(this.line.rings);
     const left = (s) => Math.max(starts[s] - 0.5, start);
     const right = (s) => Math.min((starts[s + 1] ?? extent) - 0.5, end);
     const share = (s) => (right(s) - left(s)) / (end - start);
     const inView = range(Math.max(countUnder(starts, start) - 1, 0), countUnder(starts, end + 0.5));
     const [ring, ...turns] = ["ring", "kept", "faint"].map(shade);
     const title = (s) => `segment ${figure(segments[s])}${rings.has(segments[s]) ? ", a ring" : ""}`;
-    this.fill("segments", inView.filter((s) => share(s) * MOST_SEGMENTS >= 1), {
-      left,
-      right,
-      middle: (s) => (left(s) + right(s)) / 2,
-      colour: (s) => (rings.has(segments[s]) ? ring : turns[s % 2]),
-      label: (s) => (share(s) > 1 / 4 ? title(s) : share(s) > 1 / 25 ? figure(segments[s]) : ""),
-    });
+    this.fill(
+      "segments",
+      inView.filter((s) => share(s) * MOST_SEGMENTS >= 1),
+      {
+        left,
+        right,
+        middle: (s) => (left(s) + right(s)) / 2,
+        colour: (s) => (rings.has(segments[s]) ? ring : turns[s % 2]),
+        label: (s) => (share(s) > 1 / 4 ? title(s) : share(s) > 1 / 25 ? figure(segments[s]) : ""),
+      },
+    );
   }
 
   redrawEdges(start, end) {
-    const x = ([a, b]) => (a + b) / 2, span = ([a, b]) => b - a, y = (edge) => Math.log1p(span(edge));
+    const x = ([a, b]) => (a + b) / 2,
+      span = ([a, b]) => b - a,
+      y = (edge) => Math.log1p(span(edge));
     const inside = (rank) => start <= rank && rank <= end;
     const touching = (edges) => edges.filter(([a, b]) => inside(a) || inside(b));
     const arcs = (name, edges) => {
       const alpha = Math.min(Math.max(8 / Math.sqrt(edges.length), 0.3), 0.9);
-      this.fill(name, edges, { from: ([a]) => a, to: ([, b]) => b, x, y: (edge) => 2 * y(edge), alpha: () => alpha });
+      this.fill(name, edges, {
+        from: ([a]) => a,
+        to: ([, b]) => b,
+        x,
+        y: (edge) => 2 * y(edge),
+        alpha: () => alpha,
+      });
     };
-    const near = touching(this.line.edges), tied = touching(this.tied), few = near.length <= MOST_ARCS;
-    const dots = few ? [] : this.line.edges.filter((edge) => inside(x(edge))).sort((e, f) => span(f) - span(e));
+    const near = touching(this.line.edges),
+      tied = touching(this.tied),
+      few = near.length <= MOST_ARCS;
+    const dots = few
+      ? []
+      : this.line.edges.filter((edge) => inside(x(edge))).sort((e, f) => span(f) - span(e));
     // The longest edges say most about the order, so they are never thinned.
-    this.fill("dots", [...dots.slice(0, MOST_DOTS / 4), ...thinned(dots.slice(MOST_DOTS / 4), MOST_DOTS)], { x, y });
+    this.fill("dots", [...dots.slice(0, MOST_DOTS / 4), ...thinned(dots.slice(MOST_DOTS / 4), MOST_DOTS)], {
+      x,
+      y,
+    });
     arcs("kept", few ? near : []);
     arcs("removed", tied);
     this.edges.y_range.end = 1.05 * bounds([[0, 3], ...tied, ...(few ? near : dots.slice(0, 1))].map(y))[1];
   }
 
   redrawNodes(start, end) {
-    const { line } = this, heights = this.height === "value" ? line.values.levels : line[this.height];
+    const { line } = this,
+      heights = this.height === "value" ? line.values.levels : line[this.height];
     const inView = range(countUnder(line.place, Math.max(start, 0)), countUnder(line.place, end));
-    const [low, high] = this.height === "score" ? [0, 1] : bounds(this.height === "value" ? heights : inView.map((v) => heights[v]));
-    const room = high - low || 1, gap = heights.includes(null) ? 0.12 * room : 0;
+    const [low, high] =
+      this.height === "score"
+        ? [0, 1]
+        : bounds(this.height === "value" ? heights : inView.map((v) => heights[v]));
+    const room = high - low || 1,
+      gap = heights.includes(null) ? 0.12 * room : 0;
     // An outlier lies just after its nearest node. Nodes with no value lie in a row under the others.
-    const x = (v) => line.place[v] + (line.reasons[v] ? 0.4 : 0), y = (v) => heights[v] ?? low - gap;
+    const x = (v) => line.place[v] + (line.reasons[v] ? 0.4 : 0),
+      y = (v) => heights[v] ?? low - gap;
     this.nodes.y_range.setv({ start: low - gap - 0.06 * room, end: low + 1.06 * room });
-    const [kept, removed] = [false, true].map((outlier) => inView.filter((v) => Boolean(line.reasons[v]) === outlier));
+    const [kept, removed] = [false, true].map((outlier) =>
+      inView.filter((v) => Boolean(line.reasons[v]) === outlier),
+    );
     const size = inView.length > 2000 ? 2 : inView.length > 200 ? 3.5 : 7;
     this.drawn = [...thinned(kept, MOST_DOTS), ...thinned(removed, MOST_DOTS / 4)];
     this.fill("nodes", this.drawn, {
-      x, y, colour: (v) => this.colours[v], name: this.nameOf, about: (v) => (line.reasons[v] ? `an outlier (${line.reasons[v]})` : `at rank ${line.place[v]}`),
-      marker: (v) => (line.reasons[v] ? "x" : "circle"), size: (v) => (line.reasons[v] ? size + 5 : size),
+      x,
+      y,
+      colour: (v) => this.colours[v],
+      name: this.nameOf,
+      about: (v) => (line.reasons[v] ? `an outlier (${line.reasons[v]})` : `at rank ${line.place[v]}`),
+      marker: (v) => (line.reasons[v] ? "x" : "circle"),
+      size: (v) => (line.reasons[v] ? size + 5 : size),
     });
     const picked = inView.filter((v) => v === this.picked);
     this.fill("picked", picked, { x, y });
-    const hangs = (v) => y(v) > low + room / 2, short = (name) => (name.length > 18 ? `${name.slice(0, 17)}…` : name);
+    const hangs = (v) => y(v) > low + room / 2,
+      short = (name) => (name.length > 18 ? `${name.slice(0, 17)}…` : name);
     const labelled = new Map([...inView, ...picked].map((v) => [x(v), v])); // one of the outliers at a place
     this.fill("labels", kept.length <= MOST_LABELS ? [...labelled.values()] : [], {
-      x, y, text: (v) => short(this.nameOf(v)), align: (v) => (hangs(v) ? "right" : "left"), offset: (v) => (hangs(v) ? 12 : -12),
+      x,
+      y,
+      text: (v) => short(this.nameOf(v)),
+      align: (v) => (hangs(v) ? "right" : "left"),
+      offset: (v) => (hangs(v) ? 12 : -12),
     });
   }
 }
