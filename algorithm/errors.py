@@ -6,7 +6,16 @@ class GraphlineError(Exception):
 
 
 class InputError(GraphlineError, ValueError):
-    """The input or the options are at fault, so trying again will not help. The command line exits 2."""
+    """The input or the options are at fault, so trying again will not help. The command line exits 2.
+
+    Examples:
+        >>> from graphline import InputError, embed
+        >>> try:
+        ...     embed([(0, 1)], method="quick")
+        ... except InputError as error:
+        ...     print(error)
+        There is no method 'quick'. Use 'refined' or 'paper'.
+    """
 
 
 class TransientError(GraphlineError):

@@ -41,6 +41,16 @@ def write_result(
     Raises:
         InputError: `out` cannot take a result.
         GraphlineError: The write failed, as on a full disk.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from graphline import embed
+        >>> write_result(embed([("a", "b"), ("b", "c")], distortion=1), "result")
+        >>> sorted(file.name for file in Path("result").iterdir())
+        ['certificate.json', 'nodes.parquet', 'summary.json']
+
+    Notes:
+        Time is linear in the nodes and the certificate. Both results are on disk until the swap.
     """
     attachments = attachments or {}
     if unknown := set(attachments) - ATTACHMENTS:
@@ -82,10 +92,22 @@ def check_destination(out: str | os.PathLike[str]) -> Path:
 
 
 def read_result(out: str | os.PathLike[str]) -> Result:
-    """Open a result folder.
+    """Open a result folder, written by this version or an earlier one.
+
+    Returns:
+        The result as it was written. Ids that have no Arrow type, such as tuples, come back as their text.
 
     Raises:
         InputError: The folder is not a result, is damaged, or was written by a newer graphline.
+
+    Examples:
+        >>> from graphline import embed
+        >>> write_result(embed([("a", "b"), ("b", "c")], distortion=1, start="a"), "result")
+        >>> read_result("result").order
+        ['a', 'b', 'c']
+
+    Notes:
+        It reads the whole node table into memory, and checks its page checksums.
     """
     folder = Path(out).expanduser()
     if not (folder / SUMMARY).is_file():

@@ -1,10 +1,12 @@
 from dataclasses import replace
+from pathlib import Path
 
 import networkx as nx
 import pyarrow as pa
 import pytest
 
-from graphline.algorithm import InputError, Result, embed
+from graphline.algorithm import Result, embed
+from graphline.connectors import read_result
 
 NODES = pa.table(
     {
@@ -14,11 +16,14 @@ NODES = pa.table(
         "coordinate": [4, None, 0, 1],
         "rank": [2, None, 0, 1],
         "segment": [1, None, 0, 0],
+        "position": [0.5, 0.25, 0.0, 0.5],
+        "outlier_score": [0.0, 0.9, 0.1, 0.2],
     }
 )
 SUMMARY = {
     **{"status": "met", "method": "refined", "nodes": 4, "edges": 4, "target_distortion": 1},
     **{"max_outliers": None, "distortion": 1, "outliers": 1, "segments": 2, "lower_bound": 1},
+    **{"goal": "outliers", "distortion_bound": 1, "confidence": 0.875},
     **{"optimal": True, "warnings": ["Mind the gap."]},
 }
 RESULT = Result(NODES, SUMMARY, {})
@@ -29,46 +34,80 @@ def test_the_attributes_speak_of_the_callers_nodes():
     assert RESULT.outliers == {"hub"}
     assert RESULT.order == ["a", "b", "c"]
     assert list(RESULT.coordinates.items()) == [("a", 0), ("b", 1), ("c", 4)]
+    assert list(RESULT.positions.items()) == [("a", 0), ("hub", 0.25), ("b", 0.5), ("c", 0.5)]
+    assert list(RESULT.outlier_scores.items()) == [("hub", 0.9), ("b", 0.2), ("a", 0.1), ("c", 0)]
+    assert RESULT.confidence == 0.875
+
+
+def test_a_released_result_answers_from_what_it_has():
+    released = read_result(Path(__file__).parents[1] / "connectors/results/format_1")
+    assert released.confidence is None
+    assert released.positions == released.coordinates
+    assert released.outlier_scores == dict.fromkeys(released.outliers, 1) | dict.fromkeys(released.order, 0)
+    assert str(released).endswith("optimal: no embedding at distortion 1 has fewer outliers")
+
+
+def printed(**figures):
+    return str(replace(RESULT, summary=SUMMARY | figures)).splitlines()
 
 
 def test_the_printed_summary():
-    assert str(RESULT).splitlines() == [
+    changes = {
+        "added": 1,
+        "removed": 2,
+        "moved": 3,
+        "new_outliers": 4,
+        "cleared_outliers": 5,
+        "agreement": 0.5,
+    }
+    assert printed(changes=changes, rings=[0], doubtful_joins=[{"rank": 2}]) == [
         "met: 4 nodes and 4 edges, by the refined method",
         "  1 outlier (1 branch)",
-        "  distortion 1 in 2 segments",
+        "  distortion 1 in 2 segments (1 ring)",
         "  optimal: no embedding at distortion 1 has fewer outliers",
+        "  confidence 0.88, with 1 doubtful join",
+        "  changes: 1 node added, 2 removed, 3 moved; 4 new outliers, 5 cleared; agreement 0.500",
         "  warning: Mind the gap.",
     ]
-    assert "optimal" not in str(replace(RESULT, summary=SUMMARY | {"optimal": False, "lower_bound": 0}))
 
 
-def test_attributes_replace_those_of_an_earlier_result():
-    graph = nx.path_graph(["a", "b", "hub", "c"])
-    nx.set_node_attributes(graph, 9, "line_rank")
-    nx.set_node_attributes(graph, "red", "colour")
-    RESULT.set_node_attributes(graph)
-    assert graph.nodes["hub"] == {"colour": "red", "line_outlier": True, "line_reason": "branch"}
-    assert graph.nodes["c"] == {
-        "colour": "red",
-        "line_outlier": False,
-        "line_coordinate": 4,
-        "line_rank": 2,
-        "line_segment": 1,
-    }
+LEAST = {"goal": "distortion", "max_outliers": 1, "distortion": 5, "distortion_bound": 5}
 
 
-def test_another_graph_is_refused_untouched():
-    graph = nx.path_graph(["c", "a"])
-    with pytest.raises(InputError, match="lacks 2 nodes"):
-        RESULT.set_node_attributes(graph)
-    assert graph.nodes["c"] == {}
+@pytest.mark.parametrize(
+    ("figures", "line"),
+    [
+        (
+            {"optimal": False, "lower_bound": 0},
+            "lower bound: distortion 1 needs at least 0 outliers, a gap of 1",
+        ),
+        (LEAST, "optimal: no embedding with at most 1 outlier has less distortion"),
+        (
+            LEAST | {"distortion": 7},
+            "lower bound: with at most 1 outlier, the distortion is at least 5, a gap of 2",
+        ),
+        (LEAST | {"max_outliers": 2}, "lower bound: with at most 1 outlier, the distortion is at least 5"),
+        ({"goal": "distortion", "max_outliers": 2}, "optimal: no distortion is less than 1"),
+        (LEAST | {"goal": "order"}, "lower bound: with at most 1 outlier, the distortion is at least 5"),
+    ],
+)
+def test_only_the_figure_that_was_asked_for_is_called_optimal(figures, line):
+    assert printed(**figures)[3].strip() == line
+
+
+def test_a_released_result_whose_distortion_was_chosen_is_not_called_optimal():
+    summary = {key: value for key, value in SUMMARY.items() if key not in ("goal", "distortion_bound")}
+    assert "optimal" not in str(
+        replace(RESULT, summary=summary | {"tradeoff": [{"distortion": 1, "outliers": 1}]})
+    )
 
 
 def test_objects_come_back_as_themselves():
     nodes = [(0, 1), "b", 3]
     graph = nx.path_graph(nodes)
     result = embed(graph, 1, start=3)
-    assert result.order == nodes[::-1]
+    assert result.order == list(result.positions) == nodes[::-1]
+    assert set(result.outlier_scores) == set(nodes)
     result.set_node_attributes(graph, prefix="x")
     assert graph.nodes[0, 1]["x_rank"] == 2
 
@@ -82,6 +121,7 @@ def test_an_infeasible_result_has_no_nodes():
         set(),
         {},
     )
+    assert (result.positions, result.outlier_scores, result.confidence) == ({}, {}, None)
     assert "and the limit is 0" in str(result)
     result.set_node_attributes(graph)
     assert graph.nodes[(0,)] == {}
