@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from graphline.algorithm import Result
-from graphline.algorithm.graph.csr import Floats, Longs
+from graphline.algorithm.graph.csr import Floats, Longs, Mask
 
 LONGEST_NAME = 80
 
@@ -46,6 +46,12 @@ class Line:
         if "position" not in self.table.column_names:
             return np.asarray(self.table["coordinate"].cast(pa.float64()))
         return np.asarray(self.table["position"])
+
+    @cached_property
+    def isolated(self) -> Mask:
+        if "isolated" not in self.table.column_names:
+            return np.zeros(len(self.rank), np.bool_)
+        return np.asarray(self.table["isolated"])
 
     @cached_property
     def place(self) -> Longs:

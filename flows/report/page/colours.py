@@ -38,8 +38,8 @@ def check_colours(colours: pa.Table) -> None:
 def values_of(colours: pa.Table, ids: pa.Array) -> pa.Array:
     """For each id, the first value that `colours` gives it, or null."""
     check_colours(colours)
-    colours = colours.select(["node", "value"]).drop_null()
-    nodes, values = _plain(colours["node"]), _plain(colours["value"])
+    given = pa.record_batch({name: _plain(colours[name]) for name in ("node", "value")})
+    nodes, values = given.drop_null().columns
     if not len(nodes):
         return pa.nulls(len(ids))
     if nodes.type != ids.type:  # such as numbers in the graph, and their text in a CSV file
@@ -50,6 +50,8 @@ def values_of(colours: pa.Table, ids: pa.Array) -> pa.Array:
 def _plain(column: pa.ChunkedArray) -> pa.Array:
     if types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
+    if types.is_string_view(column.type):  # as Polars gives text, and which few of Arrow's functions take
+        column = column.cast(pa.large_string())
     return column.combine_chunks()
 
 
@@ -88,7 +90,8 @@ def colouring(values: pa.Array, rows: Longs) -> dict[str, Any]:
 
 def _readable(values: pa.Array) -> pa.Array:
     """Python holds no nanoseconds, and would show a 32-bit 0.1 with seventeen digits."""
-    if types.is_temporal(values.type) or types.is_floating(values.type):
+    kind = values.type
+    if types.is_floating(kind) or (types.is_temporal(kind) and not types.is_interval(kind)):
         return values.cast(pa.string())
     return values
 

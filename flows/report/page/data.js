@@ -30,6 +30,7 @@ async function unpack(text) {
     ...data,
     ids: nodes.ids,
     reasons: nodes.reasons,
+    isolated: nodes.isolated,
     place: summed(nodes.placeSteps),
     position: summed(nodes.positionSteps).map((ticks) => Number(`${ticks}e${-nodes.positionDigits}`)),
     score: nodes.percents.map((percent) => percent / 100),
@@ -61,6 +62,7 @@ function describe(line, v) {
   const place = line.place[v],
     score = `outlier score ${line.score[v].toFixed(2)}`;
   const position = `position ${line.position[v].toLocaleString("en", { maximumSignificantDigits: 12 })}`;
+  if (line.isolated[v]) return `it has no edge, so its rank, ${figure(place)}, means nothing`;
   if (place < 0) return `outlier (${line.reasons[v]})`;
   if (line.reasons[v])
     return `outlier (${line.reasons[v]}), near rank ${figure(place)}, ${position}, ${score}`;

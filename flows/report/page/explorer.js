@@ -71,8 +71,9 @@ class Explorer {
     const swatch = (background, className = "") =>
       element("i", { className, style: `background: ${background}` });
     const [least, most] = bounds(levels).map((level) => labels[levels.indexOf(level)] ?? "");
+    const steps = RAMP.map((colour, i) => `${colour} 0 ${(100 * (i + 1)) / RAMP.length}%`);
     const keys = categories?.map((name, i) => [swatch(CATEGORIES[i]), name]) ?? [
-      [least, swatch(`linear-gradient(90deg, ${RAMP})`, "ramp"), most],
+      [least, swatch(`linear-gradient(90deg, ${steps})`, "ramp"), most],
     ];
     if (levels.includes(null)) keys.push([swatch(shade("missing")), "none"]);
     byId("colours").append(...[[`${this.colourName}:`], ...keys].map((key) => element("span", {}, ...key)));

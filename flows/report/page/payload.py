@@ -16,7 +16,7 @@ from .colours import colouring
 
 MOST_NODES = 100_000
 # With the plotting library, the picture and full tables, this keeps the page under 5 MB.
-MOST_BYTES = 2_200_000
+MOST_BYTES = 2_000_000
 LONGEST_ID = 200
 
 
@@ -71,6 +71,7 @@ def _nodes(line: Line, rows: Longs) -> dict[str, Any]:
         "positionSteps": _steps(ticks),
         "positionDigits": digits,
         "percents": np.round(100 * line.score[rows]).astype(np.int64).tolist(),
+        "isolated": line.isolated[rows].astype(np.int8).tolist(),
         "reasons": line.table["reason"].take(rows).fill_null("").to_pylist(),
     }
 

@@ -169,7 +169,7 @@ class Plots {
     const spans = [1, 3, ...range(1, 10).map((power) => 10 ** power)];
     plot.yaxis.ticker = plot.ygrid.ticker = new Bokeh.FixedTicker({ ticks: spans.map(Math.log1p) });
     plot.yaxis.major_label_overrides = new Map(
-      spans.map((span) => [Math.log1p(span), span < 1e4 ? figure(span) : `${figure(span / 1e3)}k`]),
+      spans.map((span) => [Math.log1p(span), span.toLocaleString("en", { notation: "compact" })]),
     );
     plot.scatter({
       x: column("x"),
@@ -233,8 +233,8 @@ class Plots {
     const hover = new Bokeh.HoverTool({
       renderers: [dots],
       tooltips: [
-        ["node", "@name"],
-        ["is", "@about"],
+        ["", "@name"],
+        ["", "@about"],
       ],
       limit: 3,
     });
@@ -255,12 +255,9 @@ class Plots {
       axis = this.nodes.yaxis;
     this.height = height;
     axis.axis_label = height === "score" ? "outlier score" : height;
-    axis.ticker =
-      kind === "time"
-        ? new Bokeh.DatetimeTicker()
-        : kind === "number"
-          ? new Bokeh.BasicTicker()
-          : new Bokeh.FixedTicker({ ticks: [] });
+    const ticker = kind === "time" ? new Bokeh.DatetimeTicker() : new Bokeh.BasicTicker();
+    axis.ticker = this.nodes.ygrid.ticker =
+      kind === "category" ? new Bokeh.FixedTicker({ ticks: [] }) : ticker;
     axis.formatter =
       kind === "time"
         ? new Bokeh.DatetimeTickFormatter()
@@ -344,10 +341,9 @@ class Plots {
     const { line } = this,
       heights = this.height === "value" ? line.values.levels : line[this.height];
     const inView = range(countUnder(line.place, Math.max(start, 0)), countUnder(line.place, end));
+    const lanes = this.height === "value" && line.values.categories;
     const [low, high] =
-      this.height === "score"
-        ? [0, 1]
-        : bounds(this.height === "value" ? heights : inView.map((v) => heights[v]));
+      this.height === "score" ? [0, 1] : bounds(lanes ? heights : inView.map((v) => heights[v]));
     const room = high - low || 1,
       gap = heights.includes(null) ? 0.12 * room : 0;
     // An outlier lies just after its nearest node. Nodes with no value lie in a row under the others.

@@ -24,7 +24,7 @@ class Segment(NamedTuple):
     size: int
     first: Node
     last: Node
-    ring: bool
+    shape: str
     joins: list[Join]
 
 
@@ -53,7 +53,7 @@ def segments(line: Line, joins: list[Join]) -> list[Segment]:
             int(sizes[i]),
             line.at(starts[i]),
             line.at(starts[i] + sizes[i] - 1),
-            bool(rings[i]),
+            "ring" if rings[i] else "no edge" if line.isolated[line.order[starts[i]]] else "line",
             [join for join in joins if numbers[i] in join.segments] if doubtful[i] else [],
         )
         for i in np.sort(np.lexsort((-sizes, ~rings, ~doubtful))[:MOST_SEGMENTS])

@@ -26,13 +26,15 @@ COLUMN, CURVE, GUTTER, RIGHT = 4.0, 2.5, 0.8, 0.25
 TOP, ARCS, BETWEEN, STRIP, BOTTOM = 0.8, 2.1, 1.15, 1.3, 0.65
 HEIGHT = TOP + ARCS + BETWEEN + STRIP + BOTTOM
 DOTS_PER_INCH = 130
+THIN = 0.02  # the longest edge, as a share of the line
 
 
 def as_png(scene: Scene, summary: Summary) -> bytes:
     """Columns for before, after and the matrix, as far as the scene has them, and one for a trade-off."""
     curve = has_curve(summary)
-    # Four columns would be too small to read, so there the matrix gives way.
-    matrix = None if curve and scene.before else scene.matrix
+    # Beside before and after, it would crowd a curve, and that of a thin line is a bare diagonal.
+    thin = scene.after is None or scene.after.longest < THIN * scene.line.extent
+    matrix = None if scene.before and (curve or thin) else scene.matrix
     columns = sum(part is not None for part in (scene.before, scene.after, matrix))
     width = columns * (GUTTER + COLUMN) + (GUTTER + CURVE if curve else 0) + RIGHT
     figure, column = Figure((width, HEIGHT), DOTS_PER_INCH), count()

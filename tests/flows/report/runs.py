@@ -37,6 +37,7 @@ def tied_path(length, ties=(), *, names=None, breaks=(), **figures):
         "rank": rank,
         "segment": pa.array(np.searchsorted(breaks, np.arange(size), "right"), mask=outlier),
         "position": np.append(np.arange(length, dtype=float), [places[0] for places in ties]),
+        "isolated": graph.degrees == 0,
         "outlier_score": np.append(np.zeros(length), np.arange(1, count + 1) / max(count, 1)),
     }
     listed = []

@@ -183,9 +183,11 @@ def test_users_text_stays_text_and_the_page_fits_a_phone(opened):
 
 def test_a_search_in_a_sample_does_not_deny_that_the_node_exists(opened, monkeypatch):
     monkeypatch.setattr(payload, "MOST_NODES", 11)
-    with opened(report_html(tied_path(101)[1])) as page:
+    with opened(report_html(tied_path(101, breaks=[100])[1])) as page:
         assert find(page, "55") == "“55” is not in this page's sample; nodes.parquet has every node."
         assert "60: rank 60" in find(page, "#55")
+        assert "100: it has no edge" in find(page, "100")
+        assert column(page, "segments", 5) == ["line", "no edge"]
 
 
 def test_a_result_stored_without_positions_or_ties_opens(opened):

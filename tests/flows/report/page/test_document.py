@@ -5,6 +5,7 @@ import zlib
 from base64 import b64decode
 from datetime import date, datetime, timedelta, timezone
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -87,6 +88,7 @@ def test_a_small_result_is_whole_and_is_not_called_a_sample():
         ([1, 2, 3], ["3", "1", "1", "x"]),
         ([1, 2, 3], [3.0, 1.0, 1.0, None]),
         (["1", "2", "3"], [3, 1, 1, 9]),
+        (["a", "b", "c"], pa.array(["c", "a", "a", None], pa.string_view())),
         (["a", "b", "c"], pa.array(["c", "a", "a", "z"]).dictionary_encode()),
         ([uuid.UUID(int=i) for i in (1, 2, 3)], [uuid.UUID(int=i) for i in (3, 1, 1, 9)]),
         ([uuid.UUID(int=i) for i in (1, 2, 3)], [str(uuid.UUID(int=i)) for i in (3, 1, 1, 9)]),
@@ -107,6 +109,8 @@ def test_values_find_their_nodes_whatever_the_type_of_the_ids(ids, nodes):
         ([date(1970, 1, 2), None], "time", [86_400_000, None]),
         (pa.array([1_000_001], pa.timestamp("ns")), "time", [1]),
         ([True, False, None, True], "category", [1, 0, None, 1]),
+        ([uuid.UUID(int=1)], "category", [0]),
+        ([pa.MonthDayNano([1, 2, 3])], "category", [0]),
         ([b"\xff", b"a"], "category", [1, 0]),
         (["rare", *"abcdefgh" * 3], "category", [8, *list(range(8)) * 3]),
         (list("abcdefghi"), "name", None),
@@ -134,3 +138,15 @@ def test_a_table_that_cannot_colour_is_refused(table, words):
 def test_the_page_says_when_no_value_found_a_node(colours):
     page = report_html(tied_path(3)[1], colours=pa.table(colours), colour_name="depth")
     assert "depth is given for 0 of the 3 nodes" in page
+
+
+def test_the_example_in_the_manual_runs(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[4] / "docs/report.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec(manual.partition("```python")[2].partition("```")[0], {})
+    assert set(payload_of(Path("report.html").read_text("utf-8"))["values"]["levels"]) == {
+        1850,
+        1875,
+        1900,
+        1925,
+    }

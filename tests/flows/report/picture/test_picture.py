@@ -42,8 +42,8 @@ def test_a_hub_too_large_to_sort_gets_a_breadth_first_order():
 
 
 def test_the_outliers_arcs_are_drawn_before_and_not_after():
-    before, after, matrix = np.array_split(pixels(picture_png(*tied_path(1000, [[100, 900]]))), 3, axis=1)
-    assert before.sum() > 10 * after.sum() > matrix.sum() == 0
+    before, after = np.array_split(pixels(picture_png(*tied_path(1000, [[100, 900]]))), 2, axis=1)
+    assert before.sum() > 10 * after.sum() > 0
 
 
 def test_with_no_outlier_the_line_is_drawn_once_beside_its_matrix_and_one_point_is_no_curve():
