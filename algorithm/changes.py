@@ -74,7 +74,7 @@ def _places(rank: Longs, old_rank: Longs) -> Longs:
     in_old_order = rank[np.argsort(old_rank)]
     taken = np.zeros(rank.max(initial=0) + 1, np.int64)
     taken[rank] = 1
-    return (np.cumsum(taken) - 1)[in_old_order]
+    return np.asarray(np.cumsum(taken)[in_old_order] - 1)
 
 
 def _count_moved(places: Longs, jitter: int) -> int:

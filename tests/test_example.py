@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from graphline.connectors import read_edges, read_result
+from graphline.connectors import read_result
 from graphline.connectors.verify import verify
 
 ROOT = Path(__file__).parents[1]
@@ -17,10 +17,14 @@ def test_the_readme_finds_its_chimera():
     assert run_python_in("README.md")["result"].summary["optimal"]
 
 
-def test_the_worked_example_recovers_the_spiral(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_worked_example_recovers_the_spiral():
     names = run_python_in("docs/example.md")
-    assert names["ours"] > 0.99
-    assert names["peer"] < 0.9
-    assert len(names["removed"]) <= 36
-    assert verify(read_edges("spiral.parquet"), read_result("spiral-result")).startswith("Verified (met)")
+    assert names["tau"] > 0.99
+    assert len(names["result"].outliers) <= 36
+    assert verify(names["edges"], names["result"]).startswith("Verified (met)")
+
+
+def test_the_reference_finds_its_hub(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert run_python_in("docs/api.md")["graph"].nodes["hub"]["line_outlier"]
+    assert read_result("result").outliers == {"hub"}

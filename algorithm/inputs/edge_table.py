@@ -48,6 +48,11 @@ def edge_columns(
     if weighting is None:
         ends = end_columns(names, source, target)
         return list(ends), weight_warnings([name for i, name in enumerate(names) if i not in ends])
+    if list(names) == ["source", "target"]:
+        raise InputError(
+            f"The table has no {weighting.kind}, only the columns 'source' and 'target'. "
+            f"If it is from a file, read it with read_edges(path, {weighting.kind}=NAME)."
+        )
     weight = find_column(names, weighting.name_among(names))
     if names[weight] in (source, target, "source", "target"):
         raise InputError(

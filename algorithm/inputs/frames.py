@@ -5,9 +5,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
 from ..errors import InputError
+from .columns import usual_pairs
+from .edge_table import edge_columns, with_warnings
+from .matrices import matrix_edges
+from .node_ids import is_id_type
+from .python_ids import Numbered, distinct, number_pairs
+from .weights import Weighting
 
 
 class Column(NamedTuple):
@@ -31,6 +38,32 @@ def is_frame(value: object) -> bool:
     )
 
 
+def frame_edges(
+    frame: Any, source: str | None, target: str | None, weighting: Weighting | None
+) -> pa.Table | Numbered:
+    """The source, the target and any weight, not yet cleaned. Ids that Arrow cannot hold are numbered."""
+    if weighting and weighting.name is None and _is_labelled_matrix(frame):
+        labels = distinct(frame.index.tolist(), "row", "Label each row once.")
+        return Numbered(matrix_edges(frame.loc[:, labels].to_numpy(), weighting.kind, labels), labels)
+    columns = columns_of(frame)
+    names = [column.name for column in columns]
+    source, target = (None if name is None else str(name) for name in (source, target))
+    places, warnings = edge_columns(names, source, target, weighting)
+    used = [columns[place] for place in places]
+    ends = [column.arrow() for column in used[:2]]
+    named = source is not None or target is not None or bool(usual_pairs(names))
+    if all(end is not None and _holds_ids(end, named) for end in ends):
+        table, nodes = pa.table(ends, ["source", "target"]), None
+    else:
+        table, nodes = number_pairs(zip(*(map(_hashable, end.objects()) for end in used[:2]), strict=True))
+    if weighting:
+        if (weights := used[2].arrow()) is None:  # text keeps the numbers, and shows what is not one
+            weights = pa.array([None if value is None else str(value) for value in used[2].objects()])
+        table = table.append_column(weighting.kind, weights)
+    table = with_warnings(table, warnings)
+    return table if nodes is None else Numbered(table, nodes)
+
+
 def columns_of(frame: Any) -> list[Column]:
     """The columns of a frame, or of anything else that Arrow can stream. A named index counts too."""
     if is_a(frame, "pandas", "DataFrame"):
@@ -50,6 +83,29 @@ def columns_of(frame: Any) -> list[Column]:
         Column(name, partial(table.column, i), table.column(i).to_pylist)
         for i, name in enumerate(table.column_names)
     ]
+
+
+def _is_labelled_matrix(frame: Any) -> bool:
+    is_square = is_a(frame, "pandas", "DataFrame") and frame.shape[0] == frame.shape[1]
+    return is_square and set(frame.index) == set(frame.columns)
+
+
+def _holds_ids(column: pa.ChunkedArray, named: bool) -> bool:
+    """Whether to take the column as Arrow has it, and not as Python objects.
+
+    Fractions under no telling names are more likely points than ids, so they go on to be refused.
+    """
+    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+    if pa.types.is_floating(kind):
+        return not (named and np.any(np.modf(column.cast(pa.float64()).to_numpy())[0] % 1 > 0))
+    return is_id_type(kind) or kind in (pa.null(), pa.string_view(), pa.binary_view())
+
+
+def _hashable(value: Any) -> Any:
+    """Polars has no tuples, so an id of several parts is a list or a struct."""
+    if isinstance(value, list | dict | np.ndarray):
+        return tuple(map(_hashable, value.values() if isinstance(value, dict) else value))
+    return value
 
 
 def _pandas_arrow(series: Any) -> pa.ChunkedArray | None:

@@ -1,7 +1,7 @@
 """The kinds of graph that `embed` accepts."""
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -11,15 +11,14 @@ import pyarrow as pa
 from scipy import sparse
 
 from ..errors import InputError
-from .columns import usual_pairs
-from .edge_table import clean, edge_columns, warnings_of, with_warnings
-from .frames import columns_of, is_a, is_frame
+from .edge_table import clean, warnings_of, with_warnings
+from .frames import frame_edges, is_a, is_frame
 from .labelled import LabelledGraph, label
-from .libraries import Numbered, distinct, from_anndata, from_igraph, from_networkx
+from .libraries import from_anndata, from_igraph, from_networkx
 from .matrices import matrix_edges
-from .node_ids import is_id_type, json_ids, position, storage, unify
-from .python_ids import as_arrow, as_text
-from .weights import Weighting, checked_weights, weighting_of
+from .node_ids import json_ids, position, storage, unify
+from .python_ids import Numbered, as_arrow, as_text, number_pairs
+from .weights import Weighting, weighting_of
 
 __all__ = ["as_graph", "find_node", "json_ids"]
 
@@ -48,7 +47,8 @@ def as_graph(
     if isinstance(edges, pa.Table):
         return _from_clean(clean(edges, source, target, weighting), nodes)
     if is_frame(edges):
-        return _from_frame(edges, source, target, weighting)
+        found = frame_edges(edges, source, target, weighting)
+        return _from_numbered(found) if isinstance(found, Numbered) else _from_clean(_tidy(found))
     if isinstance(edges, str | bytes | os.PathLike):
         raise InputError("embed takes a graph, not a path. Read the file with graphline.read_edges.")
     if source is not None or target is not None:
@@ -68,7 +68,7 @@ def as_graph(
         raise InputError(
             f"A list of pairs has no {weighting.kind}. Give weighted edges as a table, or a matrix."
         )
-    return _from_numbered(_number_pairs(edges))
+    return _from_numbered(number_pairs(edges))
 
 
 def find_node(labelled: LabelledGraph, node: Any) -> int:
@@ -93,61 +93,6 @@ def _from_clean(edges: pa.Table, nodes: pa.Array | None = None) -> LabelledGraph
     return replace(labelled, ids=labelled.ids.cast(sources.type), warnings=tuple(warnings_of(edges)))
 
 
-def _from_frame(
-    frame: Any, source: str | None, target: str | None, weighting: Weighting | None
-) -> LabelledGraph:
-    if weighting and weighting.name is None and _is_labelled_matrix(frame):
-        nodes = distinct(frame.index.tolist(), "row", "Label each row once.")
-        values = frame[frame.index].to_numpy()
-        return _from_numbered(Numbered(matrix_edges(values, weighting.kind, nodes), nodes))
-    columns = columns_of(frame)
-    names = [column.name for column in columns]
-    source, target = (None if name is None else str(name) for name in (source, target))
-    places, warnings = edge_columns(names, source, target, weighting)
-    used = [columns[place] for place in places]
-    ends = [column.arrow() for column in used[:2]]
-    # Two columns of fractions with no telling names are more likely points than edges, and are refused.
-    named = source is not None or target is not None or bool(usual_pairs(names))
-    if all(end is not None and _holds_ids(end, named) for end in ends):
-        table, nodes = pa.table(ends, ["source", "target"]), None
-    else:
-        pairs = zip(*(map(_hashable, column.objects()) for column in used[:2]), strict=True)
-        table, nodes = _number_pairs(pairs)
-    if weighting:
-        weights = used[2].arrow()
-        if weights is None or nodes is not None:
-            rows = np.flatnonzero(
-                table["source"].is_valid().to_numpy() & table["target"].is_valid().to_numpy()
-            )
-            u, v, values = (np.fromiter(column.objects(), object)[rows] for column in used)
-            numbers = np.zeros(len(table))
-            numbers[rows] = checked_weights(values, weighting.kind, u, v)
-            weights = pa.array(numbers)
-        table = table.append_column(weighting.kind, weights)
-    table = with_warnings(table, warnings)
-    return _from_clean(_tidy(table)) if nodes is None else _from_numbered(Numbered(table, nodes))
-
-
-def _is_labelled_matrix(frame: Any) -> bool:
-    is_square = is_a(frame, "pandas", "DataFrame") and frame.shape[0] == frame.shape[1]
-    return is_square and set(frame.index) == set(frame.columns)
-
-
-def _holds_ids(column: pa.ChunkedArray, named: bool) -> bool:
-    """Whether to take the column as Arrow has it, and not as Python objects."""
-    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
-    if pa.types.is_floating(kind):
-        return not (named and np.any(np.modf(column.cast(pa.float64()).to_numpy())[0] % 1 > 0))
-    return is_id_type(kind) or kind in (pa.null(), pa.string_view(), pa.binary_view())
-
-
-def _hashable(value: Any) -> Any:
-    """Polars has no tuples, so an id of several parts is a list or a struct."""
-    if isinstance(value, list | dict | np.ndarray):
-        return tuple(map(_hashable, value.values() if isinstance(value, dict) else value))
-    return value
-
-
 def _from_array(pairs: Any) -> LabelledGraph:
     if pairs.shape != (0,) and (pairs.ndim != 2 or pairs.shape[1] != 2):
         raise InputError(
@@ -156,7 +101,7 @@ def _from_array(pairs: Any) -> LabelledGraph:
             "scipy.sparse.csr_array(matrix), and points as knn_graph(points)."
         )
     if pairs.dtype.kind not in "iuf" or not len(pairs) or np.ma.is_masked(pairs):
-        return _from_numbered(_number_pairs(pairs.tolist()))
+        return _from_numbered(number_pairs(pairs.tolist()))
     pairs = np.asarray(pairs, pairs.dtype.newbyteorder("="))
     return _from_clean(clean(pa.table({"source": pairs[:, 0], "target": pairs[:, 1]})))
 
@@ -168,20 +113,6 @@ def _from_matrix(matrix: Any, weighting: Weighting | None) -> LabelledGraph:
         )
     edges = matrix_edges(matrix, weighting.kind if weighting else None)
     return _from_clean(edges, pa.array(np.arange(matrix.shape[0], dtype=np.int64)))
-
-
-def _number_pairs(pairs: Iterable[Any]) -> Numbered:
-    number: dict[Hashable, int] = {}
-    ends: list[int | None] = []
-    for pair in pairs:
-        try:
-            u, v = [] if isinstance(pair, str | bytes | dict) else list(pair)
-            missing = u is None or v is None or u != u or v != v  # only NaN differs from itself
-            ends += (None, None) if missing else (number.setdefault(end, len(number)) for end in (u, v))
-        except (TypeError, ValueError):
-            raise InputError(f"{pair!r:.80} is not a pair of node ids. {_ACCEPTED}") from None
-    sources, targets = (pa.array(ends[side::2], pa.int64()) for side in (0, 1))
-    return Numbered(pa.table({"source": sources, "target": targets}), list(number))
 
 
 def _from_numbered(numbered: Numbered) -> LabelledGraph:

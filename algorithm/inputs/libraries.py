@@ -1,8 +1,7 @@
 """Where networkx, igraph and AnnData keep their nodes, edges and weights. None of them is imported."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,16 +11,10 @@ from ..errors import InputError
 from .columns import listed
 from .edge_table import with_warnings
 from .matrices import matrix_edges
+from .python_ids import Numbered, distinct
 from .weights import Weighting, checked_weights, unused_weights
 
 _USUAL_WEIGHTS = ("weight", "length", "strength", "distance")
-
-
-class Numbered(NamedTuple):
-    """An edge table whose ends are places in `nodes`."""
-
-    edges: pa.Table
-    nodes: Sequence[Hashable]
 
 
 def from_networkx(graph: Any, weighting: Weighting | None) -> Numbered:
@@ -74,15 +67,6 @@ def vertex_ids(graph: Any) -> list[Hashable]:
 
 def observation_ids(data: Any) -> list[Hashable]:
     return distinct(data.obs_names.tolist(), "observation", "Call obs_names_make_unique() first.")
-
-
-def distinct(names: list[Hashable], noun: str, mend: str) -> list[Hashable]:
-    counts = Counter(names)
-    if None in counts:
-        raise InputError(f"The {noun} at index {names.index(None)} has no name. {mend}")
-    if len(counts) < len(names):
-        raise InputError(f"More than one {noun} is called {counts.most_common(1)[0][0]!r}. {mend}")
-    return names
 
 
 def _wanted(names: Iterable[str], weighting: Weighting | None, edge_count: int) -> list[str]:

@@ -15,6 +15,11 @@ NEIGHBOURS = 15
 _CELLS_AT_ONCE = 2**22
 
 
+def is_sparse(matrix: object) -> bool:
+    """SciPy's own test narrows a type to a class whose stubs have no members."""
+    return sparse.issparse(matrix)
+
+
 def matrix_edges(matrix: Any, kind: Kind | None, labels: Any = None) -> pa.Table:
     """Every entry of a sparse matrix, or each row's nearest of a dense one. `labels` name rows in errors."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -22,7 +27,7 @@ def matrix_edges(matrix: Any, kind: Kind | None, labels: Any = None) -> pa.Table
             f"A matrix of edges must be square, not of the shape {matrix.shape}. "
             "Give points to knn_graph first, and weighted edges as a table."
         )
-    if not sparse.issparse(matrix):
+    if not is_sparse(matrix):
         assert kind is not None
         # A small graph needs fewer neighbours, or it would be nearly complete.
         return nearest_entries(matrix, kind, min(NEIGHBOURS, max(2, len(matrix) // 4)), labels)
@@ -51,8 +56,7 @@ def nearest_entries(matrix: Any, kind: Kind, count: int, labels: Any = None) -> 
     step = max(1, _CELLS_AT_ONCE // max(size, 1))
     zeros = 0
     for first in range(0, size if size > 1 else 0, step):
-        values = np.ma.filled(_real(matrix[first : first + step]), np.nan)
-        values = np.array(values)
+        values = np.array(np.ma.filled(_real(matrix[first : first + step]), np.nan))
         diagonal = np.arange(len(values)), first + np.arange(len(values))
         values[diagonal] = 1
         faulty = ~np.isfinite(values) | (values < 0 if kind == "length" else False)

@@ -2,12 +2,14 @@
 
 import uuid
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+
+from ..errors import InputError
 
 _ARROW_TYPES = {
     int: (pa.int64(), pa.uint64()),
@@ -15,6 +17,39 @@ _ARROW_TYPES = {
     bytes: (pa.binary(),),
     uuid.UUID: (pa.uuid(),),
 }
+
+
+class Numbered(NamedTuple):
+    """An edge table whose ends are places in `nodes`."""
+
+    edges: pa.Table
+    nodes: Sequence[Hashable]
+
+
+def number_pairs(pairs: Iterable[Any]) -> Numbered:
+    number: dict[Hashable, int] = {}
+    ends: list[int | None] = []
+    for pair in pairs:
+        try:
+            u, v = [] if isinstance(pair, str | bytes | dict) else list(pair)
+            missing = u is None or v is None or u != u or v != v  # only NaN differs from itself
+            ends += (None, None) if missing else (number.setdefault(end, len(number)) for end in (u, v))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{pair!r:.80} is not a pair of node ids. Give two hashable ids for each edge, "
+                "and edges that have weights as a table."
+            ) from None
+    sources, targets = (pa.array(ends[side::2], pa.int64()) for side in (0, 1))
+    return Numbered(pa.table({"source": sources, "target": targets}), list(number))
+
+
+def distinct(names: list[Hashable], noun: str, mend: str) -> list[Hashable]:
+    counts = Counter(names)
+    if None in counts:
+        raise InputError(f"The {noun} at index {names.index(None)} has no name. {mend}")
+    if len(counts) < len(names):
+        raise InputError(f"More than one {noun} is called {counts.most_common(1)[0][0]!r}. {mend}")
+    return names
 
 
 def as_arrow(nodes: Sequence[Hashable]) -> pa.Array | None:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ...graph.csr import Floats, Longs, Nodes
+from ..matrices import is_sparse
 
 Matrix = Any  # a point in each row: a NumPy array or a SciPy csr_array
 
@@ -67,7 +68,7 @@ def _scaled(points: Matrix, metric: str) -> tuple[Matrix, float]:
 
 
 def _divide_rows(points: Matrix, divisors: Any) -> Matrix:
-    if sparse.issparse(points):
+    if is_sparse(points):
         values = points.data / np.repeat(divisors, np.diff(points.indptr))
         return sparse.csr_array((values, points.indices, points.indptr), points.shape)
     return np.divide(points, divisors[:, None], dtype=np.float64)
@@ -75,9 +76,9 @@ def _divide_rows(points: Matrix, divisors: Any) -> Matrix:
 
 def _distinct(points: Matrix) -> tuple[Longs, Longs]:
     """A row for each distinct point, in an order that their values decide, and each point's place there."""
-    if sparse.issparse(points):
+    if is_sparse(points):
         spans = map(slice, points.indptr, points.indptr[1:])
-        keys = np.array([points.indices[s].tobytes() + points.data[s].tobytes() for s in spans], object)
+        keys = np.fromiter((points.indices[s].tobytes() + points.data[s].tobytes() for s in spans), object)
     else:
         keys = np.add(points, 0.0, order="C").view(f"V{points[0].nbytes}").ravel()  # the sum has no -0
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
@@ -91,7 +92,7 @@ def _search(points: Matrix, count: int) -> Neighbours:
         candidates = _by_tree(_dense(points), wanted)
     elif size <= MOST_EXACT:
         candidates = _by_all_pairs(points, wanted)
-    elif sparse.issparse(points) and dimensions > _SKETCH_DIMENSIONS:
+    elif is_sparse(points) and dimensions > _SKETCH_DIMENSIONS:
         candidates = _by_index(_sketch(points), min(size, 4 * wanted))  # more, as a sketch blurs distances
     else:
         candidates = _by_index(_dense(points), wanted)
@@ -106,8 +107,8 @@ def _by_tree(points: Matrix, wanted: int) -> Longs:
 
 def _by_all_pairs(points: Matrix, wanted: int) -> Longs:
     size = points.shape[0]
-    points = points if sparse.issparse(points) else _centred(points, np.float64)
-    halves, columns = _squares(points) / 2, points.T.tocsr() if sparse.issparse(points) else points.T
+    points = points if is_sparse(points) else _centred(points, np.float64)
+    halves, columns = _squares(points) / 2, points.T.tocsr() if is_sparse(points) else points.T
     candidates = np.empty((size, wanted), np.int64)
     for block in _blocks(size, size):
         far = halves - _dense(points[block] @ columns)
@@ -185,8 +186,8 @@ def _centred(points: Matrix, dtype: type) -> Matrix:
 
 
 def _squares(points: Matrix) -> Any:
-    return points.power(2).sum(axis=1) if sparse.issparse(points) else np.einsum("ij,ij->i", points, points)
+    return points.power(2).sum(axis=1) if is_sparse(points) else np.einsum("ij,ij->i", points, points)
 
 
 def _dense(values: Any) -> Any:
-    return values.toarray() if sparse.issparse(values) else values
+    return values.toarray() if is_sparse(values) else values

@@ -15,6 +15,7 @@ from ...errors import InputError
 from ..columns import listed
 from ..edge_table import counted, warnings_of
 from ..frames import Column, columns_of, is_a, is_frame
+from ..matrices import is_sparse
 from ..node_ids import storage, unify
 from ..python_ids import as_arrow
 from .neighbours import DenseVectors, SparseVectors
@@ -47,7 +48,7 @@ def as_points(points: Any, need_direction: bool) -> Points:
     else:
         order = pc.sort_indices(storage(ids)).to_numpy()
         ids, values = ids.take(order), values[order]
-    if sparse.issparse(values):
+    if is_sparse(values):
         faulty = np.unique(
             np.searchsorted(values.indptr, np.flatnonzero(~np.isfinite(values.data)), "right") - 1
         )
@@ -62,7 +63,7 @@ def as_points(points: Any, need_direction: bool) -> Points:
         _refuse(
             ids, zero, "is all zeros, so it has no cosine", "Leave it out, or use the metric 'euclidean'."
         )
-    vectors = _compressed(values) if sparse.issparse(values) else DenseVectors(np.ascontiguousarray(values))
+    vectors = _compressed(values) if is_sparse(values) else DenseVectors(np.ascontiguousarray(values))
     return Points(ids, vectors, warnings)
 
 
@@ -71,7 +72,7 @@ def _from_matrix(points: Any) -> Any:
         raise InputError(f"knn_graph takes points, not a path. {_ACCEPTED}")
     if is_a(points, "anndata", "AnnData"):
         raise InputError("Give one of the AnnData's matrices as the points, such as obsm['X_pca'] or X.")
-    if sparse.issparse(points) and points.ndim == 2 and points.dtype.kind in "biuf":
+    if is_sparse(points) and points.ndim == 2 and points.dtype.kind in "biuf":
         rows = sparse.csr_array(points, dtype=np.float64, copy=True)
         rows.sum_duplicates()
         rows.eliminate_zeros()
@@ -79,7 +80,7 @@ def _from_matrix(points: Any) -> Any:
     if isinstance(points, Sequence) and all(isinstance(row, Sequence | np.ndarray) for row in points):
         _check_lengths(None, np.array([len(row) for row in points], np.int64))
     try:
-        values = np.ma.asarray(points)
+        values: Any = np.ma.asarray(points)
         if values.dtype.kind not in "biufO":
             raise TypeError(f"they are of type {values.dtype}")
         values = np.asarray(values.astype(_float_type(values.dtype), copy=False).filled(np.nan))

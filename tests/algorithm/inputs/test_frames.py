@@ -80,7 +80,7 @@ def test_missing_ends_are_skipped_and_missing_weights_refused(ids):
     a, b, c = ids
     frame = pd.DataFrame({"source": [a, pd.NA, b], "target": [b, c, c], "km": [1, None, 2]})
     assert as_graph(frame, length="km").warnings == ("Skipped 1 row with a missing end, of 3.",)
-    with pytest.raises(InputError, match=r"from 'a' to .* is missing"):
+    with pytest.raises(InputError, match=r"from .?'a'.? to .* is missing"):
         as_graph(frame.assign(km=[np.nan, 1, 2]), length="km")
     with pytest.raises(InputError, match="is 'far'"):
         as_graph(frame.assign(km=[1, 2, "far"]), length="km")

@@ -85,6 +85,7 @@ def test_a_bad_weight_is_refused_with_its_edge(make, name, weight, fault):
     [
         (table(ROWS), {"length": "km", "strength": "km"}, "not both"),
         (table(ROWS), {"length": "miles"}, "'miles'.*'km'"),
+        (table(ROWS).drop_columns("km"), {"length": "km"}, "read_edges"),
         (table(ROWS), {"length": "source"}, "is an end"),
         (table(ROWS), {"length": np.ones(3)}, "must name a column"),
         (table([(0, 1, "1"), (1, 2, "far")]), {"length": "km"}, "from 1 to 2 is 'far'"),
