@@ -1,14 +1,17 @@
 """Which two columns of a table hold the ends of its edges."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import islice, product
 
 from ..errors import InputError
+from .weights import unused_weights
 
 # A name may declare its column's role after a colon, with a namespace in brackets: "isbn:start_id(Book)".
 _ROLE = re.compile(r".*(:[^:(]*)(?:\(.*\))?")
-_CERTAIN = ((":start_id", ":end_id"), ("source", "target"))
-# Words that tell the two ends apart. If a table has several pairs, the first group outranks the second.
+_CERTAIN = ((":start_id", ":end_id"), ("_start", "_end"), ("source", "target"))
+# Words that tell the two ends apart. If a table has several pairs, an earlier group outranks a later one.
 _END_WORDS = (
     [("source", "target"), ("src", "dst"), ("src", "dest"), ("src", "tgt"), ("src", "trg")],
     [
@@ -16,10 +19,13 @@ _END_WORDS = (
         *[("from", "to"), ("start", "end"), ("head", "tail"), ("parent", "child"), ("subject", "object")],
         *[("u", "v"), ("node1", "node2"), ("nodea", "nodeb"), ("vertex1", "vertex2"), ("id1", "id2")],
     ],
+    [("query", "subject"), ("query", "target"), ("qseqid", "sseqid"), ("qname", "tname")],
 )
+_LONGEST_NAME = 100  # a longer one is none of the usual names, and no pattern is spent on it
 _FILLER = r"(?:graphar|node|vertex|id|index|idx|key|name)*"
 _ROW_LABEL = re.compile(r"|__index_level_\d+__|Unnamed: \d+")
 _WEIGHT = re.compile(r"(edge)?(weights?|cost|distance)")
+_WEIGHT_BESIDE_ENDS = re.compile(rf"{_WEIGHT.pattern}|length|strength|similarity|value")
 
 
 def end_columns(
@@ -37,9 +43,11 @@ def end_columns(
     pairs = usual_pairs(names)
     if len(pairs) == 1:
         return pairs[0]
-    real = _without_row_labels(names)
-    if not pairs and len(real) == 2 and not weight_warnings(names):
+    real = without_row_labels(names)
+    if not pairs and len(real) == 2 and not any(_WEIGHT.fullmatch(_property_key(name)) for name in names):
         return real[0], real[1]
+    if not pairs and len(real) > 2 and names[real[1]] in (names[real[0]], f"{names[real[0]]}.1"):
+        return real[0], real[1]  # one name for both ends, as written or as pandas mends it
     cause = "More than one pair of columns could be" if pairs else "No two columns are named like"
     raise InputError(
         f"{cause} the ends of an edge. The columns are {listed(names)}. Name two with {options}."
@@ -48,17 +56,19 @@ def end_columns(
 
 def usual_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """The pairs of columns whose names speak best for their being the two ends."""
-    roles = [
-        (match[1] if (match := _ROLE.fullmatch(name)) else name).lower() for name in map(str.strip, names)
-    ]
+    roles = [_role(name.strip()) for name in names]
     for ends in _CERTAIN:
         starts, stops = ([i for i, role in enumerate(roles) if role == end] for end in ends)
         if starts and stops:
-            return [(i, j) for i in starts for j in stops]
-    keys = [_key(name) for name in names]
+            return list(islice(product(starts, stops), 2))
+    places = defaultdict(list)
+    for i, name in enumerate(names):
+        places[name_key(name)].append(i)
     for group in _END_WORDS:
         pairs = {
-            pair for words in group for pair in _paired(keys, *words, "") or _paired(keys, *words, _FILLER)
+            pair
+            for words in group
+            for pair in _paired(places, *words, "") or _paired(places, *words, _FILLER)
         }
         if pairs:
             return sorted(pairs)
@@ -76,12 +86,23 @@ def find_column(names: Sequence[str], wanted: str) -> int:
     return places[0]
 
 
+def weight_columns(names: Sequence[str]) -> list[str]:
+    """The names that look like a weight's."""
+    return [name for name in names if _WEIGHT_BESIDE_ENDS.fullmatch(_property_key(name))]
+
+
 def weight_warnings(unused: Sequence[str]) -> list[str]:
-    return [
-        f"Weights are not used: the column {name!r} was ignored, and every edge counts as one hop."
-        for name in unused
-        if _WEIGHT.fullmatch(_key(name.partition(":")[0]))
-    ]
+    return [unused_weights(f"the column {name!r} was ignored", name) for name in weight_columns(unused)]
+
+
+def without_row_labels(names: Sequence[str]) -> list[int]:
+    """Pandas and R save their row labels as a column with no real name."""
+    return [i for i, name in enumerate(names) if not _ROW_LABEL.fullmatch(name)]
+
+
+def name_key(name: str) -> str:
+    """What all spellings of a column's name have in common."""
+    return re.sub(r"[\W_]", "", name.casefold()) if len(name) <= _LONGEST_NAME else ""
 
 
 def listed(names: Sequence[str], most: int = 40) -> str:
@@ -92,7 +113,7 @@ def listed(names: Sequence[str], most: int = 40) -> str:
 def _as_given(names: Sequence[str], source: str | None, target: str | None, options: str) -> tuple[int, int]:
     given = [find_column(names, str(name)) for name in (source, target) if name is not None]
     if len(given) == 1:
-        pairs = [pair for pair in (*usual_pairs(names), _without_row_labels(names)) if len(pair) == 2]
+        pairs = [pair for pair in (*usual_pairs(names), without_row_labels(names)) if len(pair) == 2]
         partners = {sum(pair) - given[0] for pair in pairs if given[0] in pair}
         if len(partners) != 1:
             raise InputError(f"Give both {options}. The columns are {listed(names)}.")
@@ -102,21 +123,20 @@ def _as_given(names: Sequence[str], source: str | None, target: str | None, opti
     return given[0], given[1]
 
 
-def _without_row_labels(names: Sequence[str]) -> list[int]:
-    """Pandas and R save their row labels as a column with no real name."""
-    return [i for i, name in enumerate(names) if not _ROW_LABEL.fullmatch(name)]
+def _role(name: str) -> str:
+    match = len(name) <= _LONGEST_NAME and ":" in name and _ROLE.fullmatch(name)
+    return (match[1] if match else name).lower()
 
 
-def _paired(keys: list[str], first: str, second: str, filler: str) -> list[tuple[int, int]]:
+def _property_key(name: str) -> str:
+    return name_key(name.partition(":")[0])
+
+
+def _paired(places: dict[str, list[int]], first: str, second: str, filler: str) -> list[tuple[int, int]]:
     """Columns whose names differ only in these words, such as from_id and to_id."""
     return [
-        (i, j)
-        for i, key in enumerate(keys)
+        pair
+        for key, own in places.items()
         if first in key and (match := re.fullmatch(f"({filler}){first}({filler})", key))
-        for j, other in enumerate(keys)
-        if other == match[1] + second + match[2]
+        for pair in islice(product(own, places.get(match[1] + second + match[2], [])), 2)
     ]
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())

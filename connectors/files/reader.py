@@ -1,24 +1,23 @@
 """From a location to one clean edge table."""
 
 import os
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+import re
+from dataclasses import replace
 
 import pyarrow as pa
 
 from graphline.algorithm.errors import InputError
-from graphline.algorithm.inputs.edge_table import check_size, clean, with_warnings
-from graphline.algorithm.inputs.node_ids import unify
+from graphline.algorithm.inputs.edge_table import with_warnings
+from graphline.algorithm.inputs.weights import Weighting, weighting_of
 
+from .edges.doubts import doubts
+from .edges.joining import finished, joined
+from .edges.melted import is_dense, without_zeros
 from .filters.syntax import parse_filter
-from .formats.delimited import read_text
-from .formats.parquet import is_parquet, read_parquet
-from .places.locations import DataFile, explaining, locate, redacted
+from .parts import read_parts
+from .places.locations import explaining, redacted
 from .selection import Part, Selection
 from .text.dialect import TextOptions
-from .text.ids import typed
-
-_FILES_AT_ONCE = 8
 
 
 def read_edges(
@@ -31,82 +30,80 @@ def read_edges(
     header: bool | None = None,
     encoding: str | None = None,
     comment: str | None = None,
+    format: str | None = None,
+    length: str | bool | None = None,
+    strength: str | bool | None = None,
+    source_kind: str | None = None,
+    target_kind: str | None = None,
+    keep_columns: bool = False,
 ) -> pa.Table:
-    """Read an edge list from Parquet or text, as a table of `source` and `target`.
+    """Read a graph from files, as a table of `source` and `target`.
 
     What was skipped or assumed travels with the table, and `embed` lists it among the result's warnings.
-    The last four arguments are for text files, and are detected unless given.
+    Time is linear in the input. Tables and line formats stream, so their memory is that of the edges.
 
     Args:
         path: A file, folder, glob or object-store URI.
         source: The column of one end, if it has none of the usual names.
         target: The column of the other end.
         where: Which rows to keep, such as "type = 'ROAD' and score >= 0.5".
-        delimiter: One character, "tab", or "space" for any run of spaces and tabs.
-        header: Whether the first row names the columns. Without one they are column1, column2 and so on.
-        encoding: Such as "cp1251".
-        comment: The characters that start a comment line, or "" for none.
+        delimiter: For text: one character, "tab", or "space" for any run of spaces and tabs.
+        header: For text: whether the first row names the columns. If not, they are column1, column2...
+        encoding: For text: such as "cp1251".
+        comment: For text: the characters that start a comment line, or "" for none.
+        format: Such as "csv", "gfa" or "metis", where the content does not tell.
+        length: The column of distances, or True for the format's own, such as a matrix's values.
+        strength: The same for similarities. Give one of the two at most.
+        source_kind: What the sources are, if each end is numbered on its own. Ids become "Kind:id".
+        target_kind: What the targets are.
+        keep_columns: Whether to give the other columns too. Numbers in text become numbers.
+
+    Returns:
+        The columns `source` and `target`, then `length` or `strength` if asked for, then any that are kept.
+        A node that a file lists with no edge has a loop, unless columns are kept.
 
     Raises:
         InputError: The input is missing, damaged or ambiguous. The message says what settles it.
         TransientError: An object store did not answer.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "roads.csv")
+        ...     _ = path.write_text("from,to,km\\nAyr,Bute,40\\nBute,Coll,120\\n")
+        ...     read_edges(path, length="km").to_pydict()
+        {'source': ['Ayr', 'Bute'], 'target': ['Bute', 'Coll'], 'length': [40.0, 120.0]}
     """
     location = os.fspath(path)
-    selection = Selection(source, target, parse_filter(where) if where else None)
+    condition = parse_filter(where) if where else None
+    weighting, kinds = weighting_of(length, strength), _kinds(source_kind, target_kind)
+    selection = Selection(source, target, condition, weighting, kinds, keep_columns)
     options = TextOptions(delimiter, header, encoding, comment)
+    # Only a table has columns of these names, whatever else its lines look like.
+    as_table = any(re.fullmatch(r"column\d+", name) for name in selection.given)
+
+    def read(wanted: Selection) -> tuple[dict[str, Part], list[str]]:
+        return read_parts(location, format, options, lambda found, file: found.edges(file, wanted), as_table)
+
     with explaining(redacted(location)):
-        files, warnings = locate(location)
-        warnings += [f"{file.path} is empty, and was skipped." for file in files if _is_hollow(file)]
-        files = [file for file in files if file.size]
-        if not files:
-            raise InputError("It is empty: it has no bytes at all. Check the step that wrote it.")
-        with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
-            each: Any = pool.map if len(files) > 1 else map  # only the main thread hears Ctrl-C
-            is_text = _are_text(files, list(each(is_parquet, files)))
-
-            def read(file: DataFile) -> Part | None:
-                with explaining(file.path if len(files) > 1 else redacted(location)):
-                    return read_text(file, selection, options) if is_text else read_parquet(file, selection)
-
-            parts = {file.path: part for file, part in zip(files, each(read, files), strict=True) if part}
-        if not parts:
-            raise InputError(
-                "It has only comments and blank lines. If its ids start with '#', give --comment ''."
-            )
-        edges = clean(_joined(parts))
-        edges = typed(edges) if is_text else edges
-    warnings += [warning for part in parts.values() for warning in part.warnings]
-    if not edges.num_rows:
-        warnings.append(f"No edge passes the filter {where!r}." if where else "The input has no edges.")
-    return with_warnings(edges, warnings)
+        parts, warnings = read(selection)
+        edges = joined(parts, selection, warnings)
+        value = next(iter(parts.values())).value
+        if value and not selection.keeps_zeros and is_dense(edges.table):
+            valued = replace(selection, weighting=weighting or Weighting("strength", value))
+            with_values = edges if weighting else joined(read(valued)[0], valued, [])
+            name = (weighting and weighting.name) or value
+            edges = without_zeros(edges, with_values.table.column(2), name, warnings)
+        if not edges.table.num_rows:
+            warnings.append(f"No edge passes the filter {where!r}." if where else "The input has no edges.")
+        warnings += doubts(edges, selection)
+        table = finished(edges, selection, warnings)
+    return with_warnings(table, warnings)
 
 
-def _is_hollow(file: DataFile) -> bool:
-    """A text part with no rows has no bytes either, but a Parquet part always has its footer."""
-    return not file.size and file.path.endswith(".parquet")
-
-
-def _are_text(files: list[DataFile], parquet: list[bool]) -> bool:
-    if any(parquet) and not all(parquet):
-        raise InputError(
-            f"Its files disagree: {files[parquet.index(True)].path} is Parquet, and "
-            f"{files[parquet.index(False)].path} is not. Choose among them with a glob such as '*.parquet'."
-        )
-    return not any(parquet)
-
-
-def _joined(parts: dict[str, Part]) -> pa.Table:
-    tables = [part.edges for part in parts.values()]
-    check_size(sum(table.num_rows for table in tables))
-    ends = {tuple(map(str.casefold, part.edges.column_names)): path for path, part in parts.items()}
-    if len(ends) > 1:
-        (first, one), (second, other) = list(ends.items())[:2]
-        raise InputError(
-            f"Its files disagree: the ends are {' and '.join(first)} in {one}, but {' and '.join(second)} in "
-            f"{other}. Choose among them with a glob."
-        )
-    columns = unify([column for table in tables for column in table.columns])
-    return pa.concat_tables(
-        pa.table({"source": sources, "target": targets})
-        for sources, targets in zip(columns[0::2], columns[1::2], strict=True)
-    )
+def _kinds(source: str | None, target: str | None) -> tuple[str, str] | None:
+    if source is None and target is None:
+        return None
+    if not source or not target or ":" in source + target:
+        raise InputError("Give both --source-kind and --target-kind, each a name with no colon in it.")
+    return source, target

@@ -2,12 +2,11 @@
 
 import operator
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from decimal import Decimal
-from functools import reduce
 from typing import Any
 
 import pyarrow as pa
@@ -19,7 +18,7 @@ from graphline.algorithm.inputs.columns import find_column
 
 from .syntax import Condition, Logic, Test, Token
 
-NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 _COMPARE = {
     "=": operator.eq,
@@ -29,7 +28,7 @@ _COMPARE = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-_NO_NUMBER = ["", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N"]
+NO_VALUE = ["", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "\\N"]
 
 
 @dataclass
@@ -44,12 +43,12 @@ class RowFilter:
             operands = [self.expression(operand) for operand in condition.operands]
             if condition.operator == "not":
                 return ~operands[0]
-            return reduce(operator.and_ if condition.operator == "and" else operator.or_, operands)
+            return _balanced(operator.and_ if condition.operator == "and" else operator.or_, operands)
         column, kind = self._column(condition.column)
         if condition.operator == "null":
             return column.is_null(nan_is_null=True)
-        if condition.operator != "in" and self._names_column(value := condition.values[0]):
-            return self._between_columns(condition, value)
+        if condition.operator != "in" and self._names_column(condition):
+            return self._between_columns(condition, condition.values[0])
         if _is_text(kind):
             column, kind = _as_written(column, kind, condition.values)
         values = [_literal(value.text, kind, condition.column) for value in condition.values]
@@ -68,11 +67,15 @@ class RowFilter:
         kind = column.type.value_type if types.is_dictionary(column.type) else column.type
         return pc.field(column.name), kind
 
-    def _names_column(self, value: Token) -> bool:
-        """A shell strips quotes, so a bare word that is no column's name is taken as text."""
-        return value.kind == "name" or (
-            value.kind == "word" and value.text in self.schema.names and not _is_number(value)
-        )
+    def _names_column(self, test: Test) -> bool:
+        """A shell strips quotes, so a bare word that is no column's name is taken as text.
+
+        Double quotes mark text too, unless the same test uses them for its column.
+        """
+        value = test.values[0]
+        could = (value.kind == "word" and not _is_number(value)) or (value.kind == "quoted" and test.quoted)
+        names = (name.strip().casefold() for name in self.schema.names)
+        return value.kind == "name" or (could and value.text.strip().casefold() in names)
 
     def _between_columns(self, test: Test, other: Token) -> pc.Expression:
         (left, kind), (right, _) = self._column(test.column), self._column(other.text)
@@ -97,14 +100,22 @@ def filtering(keep: pc.Expression | None) -> Iterator[None]:
         ) from error
 
 
+def _balanced(join: Callable[[Any, Any], Any], operands: list[pc.Expression]) -> pc.Expression:
+    """Arrow walks an expression by recursion, so a long chain would overflow its stack."""
+    if len(operands) == 1:
+        return operands[0]
+    half = len(operands) // 2
+    return join(_balanced(join, operands[:half]), _balanced(join, operands[half:]))
+
+
 def _as_written(
     column: pc.Expression, kind: pa.DataType, values: tuple[Token, ...]
 ) -> tuple[Any, pa.DataType]:
     """A column of text, read as numbers or truth values if that is what it is compared with."""
     text = column.cast(pa.string())
     if all(map(_is_number, values)):
-        text = pc.if_else(text.isin(_NO_NUMBER), pa.scalar(None, pa.string()), text)
-        exact = any(value.text.lstrip("+-").isdigit() and abs(int(value.text)) >= 2**53 for value in values)
+        text = pc.if_else(text.isin(NO_VALUE), pa.scalar(None, pa.string()), text)
+        exact = any(value.text.lstrip("+-").isdigit() and abs(float(value.text)) >= 2**53 for value in values)
         kind = pa.decimal128(38, 0) if exact else pa.float64()
         return text.cast(kind), kind
     if all(value.kind == "word" and value.text.lower() in ("true", "false") for value in values):
@@ -119,9 +130,9 @@ def _literal(text: str, kind: pa.DataType, column: str) -> pa.Scalar:
             moment = datetime.fromisoformat(text)
             return pa.scalar(moment.replace(tzinfo=moment.tzinfo or UTC), kind)
         return pa.scalar(text).cast(kind)
-    except (pa.ArrowException, ValueError):
+    except (pa.ArrowException, ValueError, OverflowError):
         if re.fullmatch(NUMBER, text) and (types.is_integer(kind) or types.is_decimal(kind)):
-            number = Decimal(text)
+            number = Decimal(text if 0 < abs(float(text)) < 1e99 else float(text))  # its exponent is bounded
             return pa.scalar(float(number)) if not _holds(kind, number) else pa.scalar(int(number)).cast(kind)
         raise InputError(
             f"The filter compares {column!r}, of type {kind}, with {text!r}. Give a value of that type."

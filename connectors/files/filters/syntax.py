@@ -27,11 +27,15 @@ class Token(NamedTuple):
 
 @dataclass(frozen=True)
 class Test:
-    """`operator` is a comparison with one value, "in" with several, or "null" with none."""
+    """`operator` is a comparison with one value, "in" with several, or "null" with none.
+
+    `quoted` is whether the column's name stood in double quotes.
+    """
 
     column: str
     operator: str
     values: tuple[Token, ...] = ()
+    quoted: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,8 @@ Condition = Test | Logic
 def parse_filter(text: str) -> Condition:
     if not isinstance(text, str) or len(text) > LONGEST_FILTER:
         raise InputError(f"The filter must be text of at most {LONGEST_FILTER:,} characters.")
+    if not text.isascii() and re.search("[\ud800-\udfff]", text):
+        raise InputError("The filter has bytes that are no text. Check the encoding of the terminal.")
     parser = _Parser(text)
     condition = parser.either(0)
     parser.take("'and', 'or' or the end", "end")
@@ -84,12 +90,13 @@ class _Parser:
             condition = self.either(depth + 1)
             self._expect(")")
             return condition
-        return self._test(self.take("a column", "word", "quoted", "name").text)
+        return self._test(self.take("a column", "word", "quoted", "name"))
 
-    def _test(self, column: str) -> Condition:
+    def _test(self, name: Token) -> Condition:
+        column = name.text
         for spelling, operator in _OPERATORS.items():
             if self._skip(spelling):
-                return Test(column, operator, (self._value(),))
+                return Test(column, operator, (self._value(),), name.kind == "quoted")
         if self._skip("is"):
             negated = self._skip("not")
             self._expect("null")

@@ -4,17 +4,17 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
-from urllib.parse import quote, unquote
+from urllib.parse import parse_qsl, quote, unquote
 
 import pyarrow as pa
 from pyarrow import fs
 
 from graphline.algorithm.errors import InputError, TransientError
 
-from .table_formats import live_files
+from .data_file import DataFile, partition_of
+from .table_formats import check_no_table_inside, current_files, needs_deltalake, warn_if_part
 
 MOST_FILES = 1_000_000
 
@@ -26,30 +26,20 @@ _NOT_DATA = re.compile(
 )
 # Arrow raises a plain OSError for every fault of an object store, so only its text tells them apart.
 _PASSING = re.compile(
-    r"NETWORK_CONNECTION|SLOW_DOWN|THROTTLING|UNAVAILABLE|INTERNAL_FAILURE|REQUEST_TIMEOUT|HTTP status 5\d\d"
+    r"NETWORK_CONNECTION|SLOW_DOWN|THROTTLING|UNAVAILABLE|INTERNAL_FAILURE|REQUEST_TIMEOUT"
+    r"|HTTP status (5\d\d|408|429)"
 )
-
-
-@dataclass(frozen=True)
-class DataFile:
-    """`partition` holds the columns that Hive's `name=value` folders above the file stand for."""
-
-    filesystem: fs.FileSystem
-    path: str
-    size: int
-    partition: dict[str, str | None] = field(default_factory=dict)
-
-    def head(self, size: int) -> bytes:
-        with self.filesystem.open_input_file(self.path) as stream:
-            return bytes(stream.read(size))
 
 
 def locate(location: str) -> tuple[list[DataFile], list[str]]:
     """The data files, in order of name, and warnings about the folder that holds them."""
     filesystem, path = _filesystem(location)
     info = filesystem.get_file_info(path)
+    warnings: list[str] = []
     if info.type == fs.FileType.File:
-        return [DataFile(filesystem, path, info.size)], []
+        if path.endswith(".parquet"):
+            warn_if_part(filesystem, path, warnings)
+        return [DataFile(filesystem, path, info.size)], warnings
     if info.type == fs.FileType.Unknown:
         raise InputError("It is a pipe or a device. Save its content to a file, and give that.")
     if info.type == fs.FileType.Directory:
@@ -61,23 +51,26 @@ def locate(location: str) -> tuple[list[DataFile], list[str]]:
         found = [match for match in matches.values() if match.is_file]
     else:
         raise InputError("There is no such file or folder.")
-    warnings: list[str] = []
+    if folders == [path] and needs_deltalake(filesystem, path):
+        return [DataFile(filesystem, path, 1, delta=_delta_address(location, path))], warnings
     for folder in folders:
         listing = filesystem.get_file_info(fs.FileSelector(folder, recursive=True))
-        found += live_files(filesystem, folder, listing, warnings)
+        _check_folder(folder, listing, warnings)
+        found += [info for info in listing if info.is_file]
     data = {info.path: info.size for info in found if _is_data(info.path, root)}
+    data = {name: data[name] for name in current_files(filesystem, list(data), path)}
     if not data:
         raise InputError("No data file is there. Names that start with '.' or '_' are passed over.")
     if len(data) > MOST_FILES:
         raise InputError(f"It has over {MOST_FILES:,} files, which is the limit. Select fewer with a glob.")
-    return [DataFile(filesystem, name, data[name], _partition(name)) for name in sorted(data)], warnings
+    return [DataFile(filesystem, name, data[name], partition_of(name)) for name in sorted(data)], warnings
 
 
 def redacted(location: str) -> str:
     """The location without the credentials and options that a URI may hold."""
     if not (uri := _URI.fullmatch(location)):
         return location
-    return f"{uri['scheme']}://{re.sub(r'^[^/@]*:.*@', '', uri['path'])}"
+    return f"{uri['scheme']}://{re.sub(r'^[^/@:]*:.*@', '', uri['path'])}"
 
 
 @contextmanager
@@ -112,7 +105,7 @@ def _filesystem(location: str) -> tuple[fs.FileSystem, str]:
         raise InputError(
             "Only s3, gs, abfs, hdfs and file URIs can be read. Download the file, and give its path."
         )
-    endpoint = os.environ.get("AWS_ENDPOINT_URL_S3") or os.environ.get("AWS_ENDPOINT_URL")
+    endpoint = _endpoint_in_environment()
     if scheme == "s3" and endpoint and "endpoint_override=" not in query:
         query += f"&endpoint_override={quote(endpoint, safe='')}"
     path = quote(uri["path"], safe="/:@%")
@@ -127,6 +120,8 @@ def _glob(
     filesystem: fs.FileSystem, folder: str, pattern: tuple[str, ...]
 ) -> Iterator[tuple[str, fs.FileInfo]]:
     part, rest = pattern[0], pattern[1:]
+    while part == "**" and rest[:1] == ("**",):
+        rest = rest[1:]
     if part == "**":
         yield from _glob(filesystem, folder, rest or ("*",))
     for info in filesystem.get_file_info(fs.FileSelector(folder, allow_not_found=True)):
@@ -144,9 +139,36 @@ def _is_data(path: str, root: str) -> bool:
     return not any(map(_NOT_DATA.fullmatch, PurePosixPath(path).relative_to(root).parts))
 
 
-def _partition(path: str) -> dict[str, str | None]:
-    pairs = (folder.split("=", 1) for folder in path.split("/")[:-1] if "=" in folder)
-    return {
-        unquote(name): None if value == "__HIVE_DEFAULT_PARTITION__" else unquote(value)
-        for name, value in pairs
+def _check_folder(folder: str, listing: list[fs.FileInfo], warnings: list[str]) -> None:
+    names = {str(PurePosixPath(info.path).relative_to(folder)) for info in listing if info.is_file}
+    check_no_table_inside(names)
+    if "_SUCCESS" not in names and any(name.startswith("_temporary/") for name in names):
+        warnings.append(
+            f"{folder} has a _temporary folder and no _SUCCESS: its writer may not have finished."
+        )
+
+
+def _delta_address(location: str, path: str) -> tuple[str, dict[str, str]]:
+    """The table's URI and storage options, as the deltalake package takes them."""
+    uri = _URI.fullmatch(location)
+    if not uri or uri["scheme"].lower() == "file":
+        return path, {}
+    if _SAME_AS.get(uri["scheme"].lower(), uri["scheme"].lower()) != "s3":
+        return location.partition("?")[0], {}
+    query = dict(parse_qsl(uri["query"] or ""))
+    endpoint = query.get("endpoint_override") or _endpoint_in_environment()
+    if endpoint and "://" not in endpoint:
+        endpoint = f"{query.get('scheme', 'https')}://{endpoint}"
+    key, _, secret = uri["path"].removesuffix("/").removesuffix(path).removesuffix("@").partition(":")
+    options = {
+        "aws_endpoint_url": endpoint,
+        "aws_allow_http": "true" if endpoint and endpoint.startswith("http:") else None,
+        "aws_region": query.get("region"),
+        "aws_access_key_id": secret and unquote(key),
+        "aws_secret_access_key": unquote(secret),
     }
+    return f"s3://{path}", {name: value for name, value in options.items() if value}
+
+
+def _endpoint_in_environment() -> str | None:
+    return os.environ.get("AWS_ENDPOINT_URL_S3") or os.environ.get("AWS_ENDPOINT_URL")

@@ -1,55 +1,95 @@
 """Folders that keep superseded files beside the current ones. Reading them all would revive deleted edges."""
 
-import json
-import re
-from pathlib import PurePosixPath
-from urllib.parse import unquote
+from collections import defaultdict
+from collections.abc import Collection
 
 from pyarrow import fs
 
 from graphline.algorithm.errors import InputError
 
-_COMMIT = re.compile(r"_delta_log/(\d{20})\.json")
+from .delta_log import NotPlain, live_files
+
 _EXPORT = "Export its current version to plain Parquet, and give that."
+_NOT_DELTA = f"It holds files of an Iceberg or Hudi table, which include deleted rows. {_EXPORT}"
 
 
-def live_files(
-    filesystem: fs.FileSystem, folder: str, listing: list[fs.FileInfo], warnings: list[str]
-) -> list[fs.FileInfo]:
-    """The files under `folder` that belong to the table as it is now."""
-    files = {str(PurePosixPath(info.path).relative_to(folder)): info for info in listing if info.is_file}
-    if any(name.endswith(".metadata.json") or ".hoodie/" in name for name in files):
-        raise InputError(f"It holds an Iceberg or Hudi table, whose files include deleted rows. {_EXPORT}")
-    if any("/_delta_log/" in name for name in files):
+def needs_deltalake(filesystem: fs.FileSystem, folder: str) -> bool:
+    """Whether this is a Delta table whose rows are not just those of its current files."""
+    try:
+        if _is_folder(filesystem, f"{folder}/_delta_log"):
+            live_files(filesystem, folder)
+    except NotPlain:
+        return True
+    return False
+
+
+def check_no_table_inside(names: Collection[str]) -> None:
+    """`names` are the paths of a folder's files, from that folder."""
+    if any(name.endswith(".metadata.json") or ".hoodie/" in name for name in names):
+        raise InputError(_NOT_DELTA)
+    if any("/_delta_log/" in name for name in names):
         raise InputError("It has a Delta table inside it. Give that table's own folder.")
-    if "_SUCCESS" not in files and any(name.startswith("_temporary/") for name in files):
-        warnings.append(
-            f"{folder} has a _temporary folder and no _SUCCESS: its writer may not have finished."
-        )
-    commits = {int(match[1]): info.path for name, info in files.items() if (match := _COMMIT.fullmatch(name))}
-    if sorted(commits) != list(range(len(commits))):
-        raise InputError(f"It is a Delta table whose early history is only in checkpoints. {_EXPORT}")
-    live = _replay(filesystem, [commits[version] for version in sorted(commits)])
-    if live is None:
-        return list(files.values())
-    if lost := live - set(files):
-        raise InputError(f"Its Delta log lists {min(lost)}, which is not there. {_EXPORT}")
-    return [files[name] for name in live]
 
 
-def _replay(filesystem: fs.FileSystem, commits: list[str]) -> set[str] | None:
-    """The files that a Delta log has added and not removed, or None if it never speaks of one."""
-    present: dict[str, bool] = {}
-    for commit in commits:
-        with filesystem.open_input_stream(commit) as stream:
-            lines = stream.read().splitlines()
+def current_files(filesystem: fs.FileSystem, paths: list[str], given: str) -> list[str]:
+    """The paths, without those that their table has superseded. `given` is the folder or glob they match."""
+    by_root = defaultdict(list)
+    for path in paths:
+        by_root[_above_partitions(path)].append(path)
+    current = []
+    for root, members in by_root.items():
+        if _is_iceberg_or_hudi(filesystem, root):
+            raise InputError(_NOT_DELTA)
+        if (table := _delta_table(filesystem, root)) is None:
+            current += members
+            continue
         try:
-            actions = [json.loads(line) for line in lines if line.strip()]
-            present |= {unquote(action["remove"]["path"]): False for action in actions if "remove" in action}
-            for added in (action["add"] for action in actions if "add" in action):
-                present[unquote(added["path"])] = True
-                if added.get("deletionVector"):
-                    raise InputError(f"It is a Delta table with deletion vectors. {_EXPORT}")
-        except (json.JSONDecodeError, UnicodeError, KeyError, TypeError) as error:
-            raise InputError(f"Its Delta log is damaged in {commit}. {_EXPORT}") from error
-    return {name for name, is_live in present.items() if is_live} if present else None
+            live = live_files(filesystem, table)
+        except NotPlain as error:
+            raise InputError(
+                f"It is part of a Delta table with {error}, so its files may include deleted rows. "
+                f"Give the table's own folder, {table}, and select rows with --where."
+            ) from None
+        if lost := {path for path in live if path.startswith(f"{given}/")} - set(paths):
+            raise InputError(f"Its Delta log lists {min(lost)}, which is not there. {_EXPORT}")
+        current += [path for path in members if path in live]
+    return current
+
+
+def warn_if_part(filesystem: fs.FileSystem, path: str, warnings: list[str]) -> None:
+    """A file that is named by itself is read as it is."""
+    if (table := _delta_table(filesystem, _above_partitions(path))) is not None:
+        warnings.append(
+            f"This is one file of a Delta table, and may hold deleted rows. For the table, give {table}."
+        )
+
+
+def _above_partitions(path: str) -> str:
+    folder = path.rpartition("/")[0]
+    while "=" in folder.rpartition("/")[2] and "/" in folder:
+        folder = folder.rpartition("/")[0]
+    return folder
+
+
+def _delta_table(filesystem: fs.FileSystem, root: str) -> str | None:
+    """With column mapping, Delta puts its files in folders with two random letters for a name."""
+    above, _, name = root.rpartition("/")
+    folders = [root, above] if len(name) == 2 and above else [root]
+    return next((folder for folder in folders if _is_folder(filesystem, f"{folder}/_delta_log")), None)
+
+
+def _is_iceberg_or_hudi(filesystem: fs.FileSystem, root: str) -> bool:
+    above, _, name = root.rpartition("/")
+    if name == "data" and above and _is_folder(filesystem, f"{above}/metadata"):
+        listing = filesystem.get_file_info(fs.FileSelector(f"{above}/metadata"))
+        return any(info.path.endswith(".metadata.json") for info in listing)
+    return _is_folder(filesystem, f"{root}/.hoodie")
+
+
+def _is_folder(filesystem: fs.FileSystem, path: str) -> bool:
+    try:
+        return bool(filesystem.get_file_info(path).type == fs.FileType.Directory)
+    except OSError as error:
+        if isinstance(error, PermissionError) or "ACCESS_DENIED" in str(error):
+            return False  # the user's rights may end at the path that was given
+        raise

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 
 from graphline.algorithm.errors import InputError
 from graphline.algorithm.inputs.columns import usual_pairs
@@ -40,6 +41,11 @@ def is_number(field: str) -> bool:
     return bool(re.fullmatch(NUMBER, field.replace(",", ".")))
 
 
+def is_whole(field: str) -> bool:
+    """Whether it is a count or an index, short enough for 64 bits."""
+    return field.isascii() and field.isdecimal() and len(field) < 19
+
+
 def usual_width(rows: list[list[str]]) -> int:
     """The commonest number of fields, and of those equally common the one that comes last."""
     return Counter(map(len, reversed(rows))).most_common(1)[0][0] if rows else 0
@@ -49,13 +55,13 @@ def sniff(lines: list[str], options: TextOptions) -> Dialect:
     """The dialect of a file that starts with these lines."""
     markers = MARKERS if options.comment is None else tuple(options.comment)
     declared = _SEP_LINE.fullmatch(lines[0]) if lines else None
-    lines = [line for line in lines[bool(declared) :] if line.strip()]
+    lines = list(filter(str.strip, lines[bool(declared) :]))
     if options.delimiter is not None:
         delimiter = _NAMED.get(options.delimiter, options.delimiter)
     elif declared:
         delimiter = declared[1]
     else:
-        plain = [line for line in lines if not line.lstrip().startswith(markers)]
+        plain = list(islice((line for line in lines if not line.lstrip().startswith(markers)), _SAMPLE))
         delimiter = _delimiter((plain or [line for line in lines if line[1:2].isalnum()])[:_SAMPLE])
     patterns = [re.escape(marker) for marker in markers]
     if options.comment is None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from graphline.algorithm.inputs.columns import usual_pairs
 
+from ..filters.expression import NO_VALUE
 from .dialect import is_number
 
 Row = list[str]
@@ -15,6 +16,7 @@ _COLUMN_WORD = re.compile(
     r"(?:\b|_|[12ab]$)",
     re.IGNORECASE,
 )
+_WIDEST = 100  # columns that have a say
 _LIKE_AN_ID = re.compile(r"[uv]|(node|vertex|id)[\W_]?[12ab]", re.IGNORECASE)
 
 
@@ -37,15 +39,20 @@ def is_header(first: Row, body: list[Row], recurs: Callable[[], bool]) -> bool |
     """For a first row with none of the usual names. None if there is no telling."""
     if len(first) > 2 and not first[0] and all(first[1:]) and all(row[0] for row in body):
         return True  # pandas leaves its column of row labels unnamed
+    first = first[:_WIDEST]
     columns = [[row[i] for row in body if i < len(row) and row[i]] for i in range(len(first))]
-    over_numbers = [
-        cell for cell, column in zip(first, columns, strict=True) if column and all(map(is_number, column))
-    ]
+    over_numbers = [cell for cell, column in zip(first, columns, strict=True) if are_numbers(column)]
     if len(first) < 2 or not all(first[:2]) or any(map(is_number, over_numbers)) or recurs():
         return False
-    if any(over_numbers):
+    if any(cell not in NO_VALUE for cell in over_numbers):
         return True
     return _by_spelling(first[:2], columns[0] + columns[1])
+
+
+def are_numbers(cells: Row) -> bool:
+    """Whether there are numbers, and nothing else but marks for a missing one."""
+    values = [cell for cell in cells if cell not in NO_VALUE]
+    return bool(values) and all(map(is_number, values))
 
 
 def _by_spelling(pair: Row, ids: list[str]) -> bool | None:

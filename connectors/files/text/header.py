@@ -1,18 +1,20 @@
 """Where a text file's table starts, and what its columns are called."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from graphline.algorithm.errors import InputError
 from graphline.algorithm.inputs.columns import usual_pairs
 
+from ..filters.expression import NO_VALUE
+from .count_line import count_lines
 from .dialect import is_number, usual_width
-from .first_row import Row, is_edge_after_all, is_header
+from .first_row import Row, are_numbers, is_edge_after_all, is_header
+from .headerless import are_row_labels, check_brackets
+from .opened import Opened
 from .rows import SPACES, Dialect
 
 _LONGEST_TITLE = 20  # rows
-_SAMPLE = 500
 
 Recurs = Callable[[list[str], int], bool]  # whether one of these two ids is in a row after this line
 
@@ -25,14 +27,15 @@ class Heading:
     names: Row | None
     sample: list[Row]
     warnings: list[str] = field(default_factory=list)
-    promised: int | None = None  # how many rows the file says it has
 
 
-def find_heading(
-    lines: list[str], dialect: Dialect, header: bool | None, given: list[str], recurs: Recurs
-) -> Heading:
-    """The heading of a file that starts with `lines`. `given` are the columns that the caller named."""
-    numbers, rows = _sample(lines, dialect)
+def find_heading(opened: Opened, given: list[str], recurs: Recurs) -> Heading:
+    """The heading of a table of edges. `given` are the columns that the caller named."""
+    lines, dialect, header = opened.lines, opened.dialect, opened.options.header
+    numbers, rows = opened.sample
+    if header is not False and lacks_a_corner(opened):
+        return Heading(numbers[0], ["", *rows[0]], rows[1:])
+    check_brackets(rows)
     for i, row in enumerate([] if header is False else rows[:_LONGEST_TITLE]):
         above, below = rows[:i], rows[i + 1 :]
         if _has_given(row, given) or (
@@ -42,6 +45,11 @@ def find_heading(
             return Heading(numbers[i], row, below, _skipped(lines, edgelike))
     if not rows:
         return Heading(len(lines), _commented_names(lines, dialect, None, given), [])
+    if header is not False and (counts := count_lines(opened)):
+        skipped = [
+            f"Line {number} gives a count of nodes or edges, and was skipped." for number in numbers[:counts]
+        ]
+        return Heading(numbers[counts - 1], None, rows[counts:], skipped)
     start = _title_length(rows)
     line, first, body = numbers[start], rows[start], rows[start + 1 :]
     names = None if header is False else _commented_names(lines[: line - 1], dialect, len(first), given)
@@ -58,16 +66,49 @@ def find_heading(
     return Heading(line - 1, names, rows[start:], warnings)
 
 
-def _sample(lines: list[str], dialect: Dialect) -> tuple[list[int], list[Row]]:
-    """The first rows, and their line numbers."""
-    numbers: list[int] = []
-    rows: list[Row] = []
-    is_comment = re.compile(rf"\s*(?:{dialect.comment})").match
-    for number, line in enumerate(lines[dialect.skip :], dialect.skip + 1):
-        if len(rows) < _SAMPLE and not is_comment(line) and any(row := dialect.split(line)):
-            numbers.append(number)
-            rows.append(row)
-    return numbers, rows
+def node_heading(opened: Opened, given: list[str]) -> Heading:
+    """The heading of a table with a row for each node, whose first row is a header if it has the words."""
+    (numbers, rows), header = opened.sample, opened.options.header
+    if not rows:
+        return Heading(len(opened.lines), None, [])
+    if header is not False and lacks_a_corner(opened):
+        return Heading(numbers[0], ["", *rows[0]], rows[1:])
+    start = _title_length(rows)
+    first, body = rows[start], rows[start + 1 :]
+    warnings = _skipped(opened.lines, numbers[:start])
+    if header is None:
+        columns = zip(*(row for row in body if len(row) == len(first)), strict=True)
+        numeric = [cell for cell, column in zip(first, columns, strict=False) if are_numbers(list(column))]
+        cells = {cell.casefold() for cell in first}
+        header = (
+            any(name.casefold() in cells for name in given)
+            or any(cell not in NO_VALUE and not is_number(cell) for cell in numeric)
+            or (len(first) > 1 and not first[0] and all(first[1:]))
+            or (len(first) > 1 and not any(map(is_number, first)) and not any("[" in cell for cell in first))
+        )
+        if not header and len(first) > 1 and first == [str(i) for i in range(len(first))]:
+            raise InputError(
+                f"Line {numbers[start]} could be a point, or the header that pandas gives to columns with no "
+                "names. Say which with --header or --no-header."
+            )
+    if header:
+        return Heading(numbers[start], first, body, warnings)
+    return Heading(numbers[start] - 1, None, rows[start:], warnings)
+
+
+def lacks_a_corner(opened: Opened) -> bool:
+    """Whether the header is one field short, as R's write.table leaves it above the row names."""
+    numbers, rows = opened.sample
+    if len(rows) < 2 or len(rows[0]) < 2 or any(map(is_number, rows[0])) or not all(rows[0]):
+        return False
+    if any(len(row) != len(rows[0]) + 1 for row in rows[1:]) or not any(row[-1] for row in rows[1:]):
+        return False
+    labels, second, third = ([row[i] for row in rows[1:]] for i in range(3))
+    if len(set(labels)) < len(labels):
+        return False
+    quoted = all(opened.lines[number - 1].startswith('"') for number in numbers)
+    counting = labels == [str(i + 1) for i in range(len(labels))] and not set(labels) & set(second)
+    return quoted or are_row_labels(labels, second, third) or (counting and bool(usual_pairs(rows[0])))
 
 
 def _has_given(row: Row, given: list[str]) -> bool:

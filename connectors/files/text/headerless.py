@@ -2,7 +2,10 @@
 
 from graphline.algorithm.errors import InputError
 
-from .dialect import is_number
+from ..rivals import END_FLAGS, shared
+from .dialect import is_number, is_whole
+
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
 def assumed_ends(names: list[str], sample: list[list[str]], warnings: list[str]) -> tuple[str, str]:
@@ -15,26 +18,87 @@ def assumed_ends(names: list[str], sample: list[list[str]], warnings: list[str])
             "If they do have two, give --delimiter."
         )
     source, target, *others = filled
-    if others and _are_doubtful(*filled.values()):
+    if others and (doubt := _doubt(list(filled.values()))):
         raise InputError(
-            f"It has no header and {len(names)} columns, {names[0]} to {names[-1]}. Name the two ends "
-            "with --source-column and --target-column."
+            f"It has no header and {len(names)} columns, {names[0]} to {names[-1]}. {doubt} "
+            f"To choose the two ends, give {END_FLAGS}."
         )
     if others:
         warnings.append(
             f"There is no header, so {source} and {target} were taken as the ends, and the rest was ignored. "
-            "Weights are not used. To choose other columns, give --source-column and --target-column."
+            f"Weights are not used, unless you give --length {others[0]} or --strength {others[0]}. "
+            f"To choose other ends, give {END_FLAGS}."
         )
     return source, target
 
 
-def _are_doubtful(first: list[str], second: list[str], third: list[str], *_: list[str]) -> bool:
-    ends = {*first, *second} - {""}
+def are_row_labels(first: list[str], second: list[str], third: list[str]) -> bool:
+    """Whether the first column only labels the rows, and the next two are the ends."""
+    if len(set(first)) < len(first):
+        return False
+    later, kinds = shared(second, third), (len(set(second)), len(set(third)))
+    return later > shared(first, second) + 1 or (later >= max(4, 0.6 * max(kinds)) and kinds[0] < len(first))
+
+
+def check_brackets(rows: list[list[str]]) -> None:
+    """Refuse lines such as (0, 1), whose brackets would become part of the ids."""
+    filled = [[cell for cell in row if cell] for row in rows]
+    opening = [row for row in filled if (close := _BRACKETS.get(row[0][0])) and close not in row[0]]
+    if 2 * sum(row[-1].rstrip(",;")[-1:] in (")", "]", "}") for row in opening) > len(rows):
+        raise InputError(
+            "Its lines are tuples or lists in brackets, as Python prints them. Remove the brackets, or write "
+            "the pairs with csv.writer, which puts quotes around an id that is itself a tuple."
+        )
+
+
+def _doubt(columns: list[list[str]]) -> str | None:
+    first, second, third = columns[:3]
+    if (
+        len(first) in (2, 3)
+        and len(columns) > 5
+        and shared(*[list(row) for row in zip(*columns, strict=True)][:2]) > 2
+    ):
+        return "It seems to have two rows of ends, with a column for each edge. If so, transpose it."
+    if _lists_neighbours(columns):
+        return "If each row lists a node and its neighbours, an adjacency list, give --format adjlist."
+    if (
+        len(first) > 4
+        and all(set(column) <= {"0", "1", "0.0", "1.0"} for column in columns[1:])
+        and columns[4:]
+    ):
+        return "If it is a matrix, give --format matrix."
+    labels = "The first may hold row labels, such as the index of a data frame."
     if not _are_numbers(third):  # a label, or the far end as in "a binds b"
-        return bool(ends & set(third)) or not set(first) & set(second)
-    if _counts_rows(first) and not _counts_rows(second):  # row numbers, then the ends
-        return all(map(str.isdigit, third)) and len(set(second) & set(third)) > 1
-    return _are_numbers(second) and not any(map(is_number, first))  # a label, then the ends
+        if shared(first + second, third) or not shared(first, second):
+            return labels if shared(second, third) else "The first two may not be the ends."
+        return None
+    if _counts_rows(first) and not _counts_rows(second):
+        numbered = all(map(str.isdigit, third)) and shared(second, third) > 1
+    else:
+        numbered = all(map(is_whole, first)) and are_row_labels(first, second, third)
+    if numbered or (_are_numbers(second) and not any(map(is_number, first))):
+        return f"{labels} If the rows are points, give --points."
+    if (
+        _are_numbers(first)
+        and not any(map(is_number, second))
+        and shared(first, third)
+        and len(set(second)) <= len(second) / 2
+    ):
+        return "The second may say how the first and the third are related."
+    return None
+
+
+def _lists_neighbours(columns: list[list[str]]) -> bool:
+    """Whether each row has a node of its own, and then several others, as a neighbour search gives them."""
+    nodes = columns[0]
+    if len(columns) < 4 or len(nodes) < 5 or len(set(nodes)) < len(nodes):
+        return False
+    alike = all(map(is_whole, nodes)) and all(is_whole(cell) for column in columns for cell in column if cell)
+    return all(
+        3 * len(set(column)) > len(nodes)
+        and (2 * shared(nodes, column) > len(set(column)) or (alike and len(columns) > 5))
+        for column in columns[1:]
+    )
 
 
 def _are_numbers(values: list[str]) -> bool:

@@ -1,48 +1,43 @@
 """Whether the ids of a text file are integers. They are only if that merges no two of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphline.algorithm.inputs.edge_table import with_warnings
+from .values import all_match, without_marks
 
 _INTEGER = r"^(0|-?[1-9][0-9]*)$"
 _WHOLE_FLOAT = r"^(0|-?[1-9][0-9]{0,14})\.0$"  # as pandas writes a column with a gap in it
 _SCIENTIFIC = r"^-?[0-9]\.[0-9]{18}e\+(0[0-9]|1[0-4])$"  # as numpy.savetxt writes
 _ROUNDED = r"^[0-9]([.,][0-9]+)?[eE]\+[0-9]+$|^[0-9]{16,}\.0$"  # a long id that has been a float
+_NEVER_A_NAME = ["\\N", "#N/A", "<NA>"]
 
 
-def typed(edges: pa.Table) -> pa.Table:
-    """Clean edges with integer ids if all are written as integers, or else as they are, with any doubts."""
-    columns = [_as_integer_text(column) for column in edges.columns]
-    if all(column is not None for column in columns):
-        for kind in (pa.int64(), pa.uint64()):
-            with suppress(pa.ArrowInvalid):
-                numbers = [pc.cast(column, kind) for column in columns]
-                return pa.table(numbers, edges.column_names, metadata=edges.schema.metadata)
-    ids = pc.unique(pa.chunked_array([*edges["source"].chunks, *edges["target"].chunks], pa.string()))
-    return with_warnings(edges, _doubts(ids))
+def typed(columns: Sequence[pa.ChunkedArray], warnings: list[str]) -> list[pa.ChunkedArray]:
+    """Integers if all ids are written as such, or else the text. A mark for a missing id becomes null.
+
+    Among words, NA and null may be names, so there they stay.
+    """
+    if (found := _as_integers(columns)) is not None:
+        return found
+    found = _as_integers([without_marks(column) for column in columns])
+    if found is None or all(column.null_count == len(column) for column in found):
+        never, null = pa.array(_NEVER_A_NAME), pa.scalar(None, pa.string())
+        marked = [pc.is_in(column, never) for column in columns]
+        found = [
+            pc.if_else(m, null, c) if pc.any(m).as_py() else c for m, c in zip(marked, columns, strict=True)
+        ]
+    for before, after in zip(columns, found, strict=True):
+        if after.null_count > before.null_count:
+            mark = before.filter(after.is_null()).drop_null()[0].as_py()
+            warnings.append(f"The id {mark} was read as missing.")
+    return found
 
 
-def _as_integer_text(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
-    if _all_match(column, _INTEGER):
-        return column
-    if _all_match(column, _WHOLE_FLOAT):
-        return pc.utf8_slice_codeunits(column, 0, -2)
-    if _all_match(column, _SCIENTIFIC):
-        with suppress(pa.ArrowInvalid):
-            return column.cast(pa.float64()).cast(pa.int64()).cast(pa.string())
-    return None
-
-
-def _all_match(column: pa.ChunkedArray, pattern: str) -> bool:
-    return all(pc.all(pc.match_substring_regex(part, pattern), min_count=0).as_py() for part in column.chunks)
-
-
-def _doubts(ids: pa.Array) -> Iterator[str]:
-    """Signs that one node was written in two ways, or that a line which is no edge was read as one."""
+def spelling_doubts(ids: pa.Array) -> Iterator[str]:
+    """Signs, in the distinct ids, that one node was written in two ways or that a line is no edge."""
 
     def matching(pattern: str) -> pa.Array:
         return ids.filter(pc.match_substring_regex(ids, pattern))
@@ -50,11 +45,40 @@ def _doubts(ids: pa.Array) -> Iterator[str]:
     if len(rounded := matching(_ROUNDED)):
         yield f"Ids such as {rounded[0].as_py()!r} may have been rounded, which merges nodes."
     whole = pc.utf8_slice_codeunits(matching(_WHOLE_FLOAT), 0, -2)
-    if len(twins := whole.filter(pc.is_in(whole, ids))):
+    if len(whole) and len(twins := whole.filter(pc.is_in(whole, ids))):
         yield f"Ids are text here, so '{twins[0]}' and '{twins[0]}.0' are two nodes."
-    accented = pc.value_counts(pc.utf8_normalize(matching(r"[^\x00-\x7f]"), "NFD"))
+    accented = pc.value_counts(pc.utf8_normalize(ids.filter(pc.invert(pc.string_is_ascii(ids))), "NFD"))
     if len(twins := accented.field("values").filter(pc.greater(accented.field("counts"), 1))):
         yield f"The id {twins[0].as_py()!r:.60} is written in two Unicode forms, which are two nodes."
     numbers = pc.match_substring_regex(ids, r"^-?[0-9]+(\.[0-9]+)?$")
     if 0 < 4 * len(words := ids.filter(pc.invert(numbers))) < len(ids):
         yield f"Most ids are numbers, but some, such as {words[0].as_py()!r:.60}, are not. All are text now."
+
+
+def _as_integers(columns: Sequence[pa.ChunkedArray]) -> list[pa.ChunkedArray] | None:
+    digits = []
+    for column in columns:
+        if (text := _as_integer_text(column)) is None:
+            return None
+        digits.append(text)
+    for kind in (pa.int64(), pa.uint64()):
+        with suppress(pa.ArrowInvalid):
+            return [pc.cast(column, kind) for column in digits]
+    return None
+
+
+def _as_integer_text(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
+    if all(map(_are_plain_digits, column.chunks)) or all_match(column, _INTEGER):
+        return column
+    if all_match(column, _WHOLE_FLOAT):
+        return pc.utf8_slice_codeunits(column, 0, -2)
+    if all_match(column, _SCIENTIFIC):
+        with suppress(pa.ArrowInvalid):
+            return column.cast(pa.float64()).cast(pa.int64()).cast(pa.string())
+    return None
+
+
+def _are_plain_digits(text: pa.Array) -> bool:
+    """The usual case, several times faster than the pattern."""
+    padded = pc.and_(pc.starts_with(text, "0"), pc.greater(pc.binary_length(text), 1))
+    return bool(pc.all(pc.and_not(pc.ascii_is_decimal(text), padded), min_count=0).as_py())

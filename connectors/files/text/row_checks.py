@@ -1,8 +1,9 @@
 """Rows of a text file that are not what the rest of its table leads one to expect."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ class RowChecker:
     heading: Heading
     width: int
     ends: tuple[int, int]
-    edges: int = 0
+    recurs: Callable[[list[str]], bool]
     short_rows: int = 0
     repeated_headers: int = 0
     doubtful_comment: str | None = None
@@ -37,12 +38,7 @@ class RowChecker:
         filled = rows.filled_widths()
         short = (rows.widths < self.width) & (filled > 1)
         # Between spaces an empty field leaves no trace, so there is no telling which one is missing.
-        if len(wrong := np.flatnonzero((filled > self.width) | (short & (self.dialect.delimiter == SPACES)))):
-            raise InputError(
-                f"Line {rows.lines[wrong[0]]:,} has {filled[wrong[0]]} fields, and the table has "
-                f"{counted(self.width, 'column')}. Put quotes around a field that holds the delimiter, "
-                "or give --delimiter."
-            )
+        refuse_widths(rows, (filled > self.width) | (short & (self.dialect.delimiter == SPACES)), self.width)
         if np.any(lone := rows.widths == 1):
             _refuse(
                 rows.lines[lone], rows.column(0).filter(lone), _UNSPLIT, "another delimiter than the rest"
@@ -52,10 +48,11 @@ class RowChecker:
         wanted = filled > 0
         if (names := self.heading.names) and max(self.ends) < self.width:
             repeated = same_as([names[end] for end in self.ends], sources, targets)
+            if repeated.any() and self._names_could_be_ids:
+                repeated = repeated & self._has_other_names(rows, names)
             self.repeated_headers += int(repeated.sum())
             wanted &= ~repeated
         self.short_rows += int(np.sum(short & (rows.widths > max(self.ends))))
-        self.edges += int(wanted.sum())
         return pa.array(wanted)
 
     def watch_comments(self, blocks: Iterator[str]) -> Iterator[str]:
@@ -69,8 +66,6 @@ class RowChecker:
 
     def finish(self) -> Iterator[str]:
         """The warnings, once every row has been seen."""
-        if (promised := self.heading.promised) not in (None, self.edges):
-            raise InputError(f"It promises {promised:,} entries, but has {self.edges:,}. Copy it again.")
         if self.repeated_headers:
             yield f"Skipped {counted(self.repeated_headers, 'repeat')} of the header."
         if self.short_rows:
@@ -81,11 +76,32 @@ class RowChecker:
                 "If they are edges, give --comment ''."
             )
 
+    @cached_property
+    def _names_could_be_ids(self) -> bool:
+        pair = [(self.heading.names or [])[end] for end in self.ends]
+        return all(map(is_number, pair)) or self.recurs(pair)
+
+    def _has_other_names(self, rows: Rows, names: list[str]) -> Any:
+        """Which rows repeat a word of the header outside the ends, as no edge does."""
+        words = [i for i, name in enumerate(names) if i not in self.ends and not is_number(name)]
+        if not words:
+            return False
+        return np.asarray(pc.equal(rows.column(words[0]).fill_null(""), names[words[0]]))
+
     def _could_be_edge(self, comment: str) -> bool:
         fields = self.dialect.split(comment.lstrip("#%/"))
         if len(fields) != self.width or fields == self.heading.names:
             return False
         return is_number(fields[-1]) or not any(is_number(row[-1]) for row in self.heading.sample[:1])
+
+
+def refuse_widths(rows: Rows, wrong: Any, width: int) -> None:
+    if len(places := np.flatnonzero(wrong)):
+        raise InputError(
+            f"Line {rows.lines[places[0]]:,} has {rows.filled_widths()[places[0]]} fields, and the table has "
+            f"{counted(width, 'column')}. Put quotes around a field that holds the delimiter, or give "
+            "--delimiter. If it is an adjacency list, give --format adjlist."
+        )
 
 
 def same_as(pair: list[str], sources: Any, targets: Any) -> Any:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, islice
 from typing import Any
 
@@ -20,7 +21,10 @@ SPACES = " "  # as a delimiter: any run of spaces and tabs
 
 # What follows an edge in a file of space-separated fields: a remark, or networkx's dictionary of attributes.
 _TRAILER = r"[ \t]+(#[ \t].*|\{'.*\}|\{\})[ \t]*$"
-_SPACED_FIELD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
+_TRAILER_START = re.compile(r"[ \t](?:#[ \t]|\{'|\{\}[ \t]*+$)")
+_SPACED_FIELD = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]+)')
+_ESCAPED_FIELD = re.compile(r'"(?:[^"\\]|\\.)*+"')
+_ESCAPE = re.compile(r'\\(["\\])')
 _BATCH = 50_000
 
 
@@ -34,10 +38,22 @@ class Dialect:
 
     def split(self, line: str) -> list[str]:
         """The fields of one line."""
+        line = self.with_doubled_quotes(line)
         if self.delimiter == SPACES:
-            found = _SPACED_FIELD.findall(re.sub(_TRAILER, "", line))
+            found = _SPACED_FIELD.findall(_without_trailer(line))
             return [(bare or quoted.replace('""', '"')).strip() for quoted, bare in found]
         return [field.strip() for field in next(self.reader([line]), [])]
+
+    def with_doubled_quotes(self, line: str) -> str:
+        """Spark and R put a backslash before a quotation mark. A line that is sound without that stays."""
+        if '\\"' not in line or self._has_only(r'"(?:[^"]|"")*+"', line):
+            return line
+        return _ESCAPED_FIELD.sub(_doubled, line) if self._has_only(_ESCAPED_FIELD.pattern, line) else line
+
+    def _has_only(self, quoted: str, line: str) -> bool:
+        stop = r" \t" if self.delimiter == SPACES else re.escape(self.delimiter)
+        field = f'(?>{quoted}|[^"{stop}]*+)'
+        return bool(re.fullmatch(f"{field}(?:[{stop}] *+{field})*+", line))
 
     def reader(self, lines: Iterable[str]) -> Any:
         csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
@@ -60,12 +76,57 @@ class Rows:
         """The widths without the empty fields at the end of each row."""
         if not self.fields.null_count:
             return self.widths
-        places = np.arange(1, len(self.fields) + 1) - np.repeat(self._starts, self.widths)
-        return np.maximum.reduceat(places * np.asarray(self.fields.is_valid()), self._starts)
+        return np.maximum.reduceat((self.places() + 1) * np.asarray(self.fields.is_valid()), self._starts)
 
-    @property
+    def places(self) -> NDArray[np.int64]:
+        """Each field's place in its row."""
+        return np.arange(len(self.fields)) - np.repeat(self._starts, self.widths)
+
+    def block(self, start: int, stop: int) -> pa.Array:
+        """These columns, row by row."""
+        return self.fields.take((self._starts[:, None] + np.arange(start, stop)).ravel())
+
+    def cells(self) -> "Rows":
+        """A row for each field."""
+        return Rows(
+            np.repeat(self.lines, self.widths), np.ones(len(self.fields), np.int64), self.fields, self.quoted
+        )
+
+    def where(self, wanted: NDArray[np.bool_]) -> "Rows":
+        fields = self.fields.filter(np.repeat(wanted, self.widths))
+        return Rows(self.lines[wanted], self.widths[wanted], fields, self.quoted)
+
+    def require(self, width: int, what: str) -> None:
+        if len(short := np.flatnonzero(self.widths < width)):
+            raise InputError(
+                f"Line {self.lines[short[0]]:,} has {self.widths[short[0]]} of the {width} fields of {what}. "
+                "The file may be cut short."
+            )
+
+    def integers(self, place: int, low: int, high: int, what: str) -> NDArray[np.int64]:
+        """A column of whole numbers from `low` to `high`."""
+        text = self.column(place).fill_null("")
+        sound = pc.and_(pc.ascii_is_decimal(text), pc.less(pc.binary_length(text), 19))
+        numbers = np.asarray(pc.if_else(sound, text, "-1").cast(pa.int64()))
+        if len(wrong := np.flatnonzero((numbers < low) | (numbers > high))):
+            raise InputError(
+                f"Line {self.lines[wrong[0]]:,} has {text[int(wrong[0])].as_py()!r:.40} as {what}, "
+                f"which must be a whole number from {low} to {high:,}."
+            )
+        return numbers
+
+    @cached_property
     def _starts(self) -> NDArray[np.int64]:
         return np.cumsum(self.widths) - self.widths
+
+
+def plain_rows(blocks: Iterable[str], dialect: Dialect) -> Iterator[Rows]:
+    """The rows of a format that has no quoting."""
+    done = 0
+    for block in blocks:
+        lines, numbers, wanted = _table_lines(block, dialect, done)
+        yield _rows(numbers[wanted], _split_at(lines, dialect.delimiter))
+        done += len(numbers)
 
 
 def split_rows(blocks: Iterator[str], dialect: Dialect) -> Iterator[Rows]:
@@ -75,11 +136,7 @@ def split_rows(blocks: Iterator[str], dialect: Dialect) -> Iterator[Rows]:
     """
     done = 0
     for block in blocks:
-        lines = pc.split_pattern(pa.array([block[:-1]]), "\n").flatten()
-        numbers = np.arange(done + 1, done + 1 + len(lines))
-        ignored = pc.match_substring_regex(lines, rf"^\s*$|^\s*(?:{dialect.comment})")
-        wanted = ~np.asarray(ignored) & (numbers > dialect.skip)
-        lines = lines.filter(wanted)
+        lines, numbers, wanted = _table_lines(block, dialect, done)
         if '"' not in block or _quotes_are_idle(lines, dialect.delimiter):
             yield _rows(numbers[wanted], _split_plain(lines, dialect.delimiter, block))
         elif dialect.delimiter == SPACES:
@@ -89,6 +146,28 @@ def split_rows(blocks: Iterator[str], dialect: Dialect) -> Iterator[Rows]:
             while batch := list(islice(records, _BATCH)):
                 yield _rows([number for number, _ in batch], [fields for _, fields in batch])
         done += len(numbers)
+
+
+def _table_lines(block: str, dialect: Dialect, done: int) -> tuple[pa.Array, Any, Any]:
+    """The lines that hold rows, the numbers of all the block's lines, and which of them those are."""
+    lines = pc.split_pattern(pa.array([block[:-1]]), "\n").flatten()
+    numbers = np.arange(done + 1, done + 1 + len(lines))
+    ignored = pc.match_substring_regex(lines, rf"^\s*$|^\s*(?:{dialect.comment})")
+    wanted = ~np.asarray(ignored) & (numbers > dialect.skip)
+    return lines if wanted.all() else lines.filter(wanted), numbers, wanted
+
+
+def _without_trailer(line: str) -> str:
+    """As `_TRAILER`, on which Python's engine would take quadratic time."""
+    closed = line.rstrip(" \t").endswith("}")
+    starts = (match.start() for match in _TRAILER_START.finditer(line) if closed or "#" in match[0])
+    return line[: next(starts, None)]
+
+
+def _doubled(field: re.Match[str]) -> str:
+    if '\\"' not in field[0]:
+        return field[0]
+    return '"' + _ESCAPE.sub(r"\1", field[0][1:-1]).replace('"', '""') + '"'
 
 
 def _quotes_are_idle(lines: pa.Array, delimiter: str) -> bool:
@@ -103,23 +182,28 @@ def _quotes_are_idle(lines: pa.Array, delimiter: str) -> bool:
 def _split_plain(lines: pa.Array, delimiter: str, block: str) -> pa.Array:
     if '"' in block:
         lines = pc.replace_substring(lines, '"', "")
+    if delimiter == SPACES and ("#" in block or "{" in block):
+        lines = pc.replace_substring_regex(lines, _TRAILER, "")
+    return _split_at(lines, delimiter)
+
+
+def _split_at(lines: pa.Array, delimiter: str) -> pa.Array:
     if delimiter != SPACES:
         return pc.split_pattern(lines, delimiter)
-    if "#" in block or "{" in block:
-        lines = pc.replace_substring_regex(lines, _TRAILER, "")
     return pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
 
 
 def _quoted_records(blocks: Iterable[str], dialect: Dialect, done: int) -> Iterator[tuple[int, list[str]]]:
-    is_ignored = re.compile(rf"\s*$|\s*(?:{dialect.comment})", re.ASCII).match
+    is_ignored = re.compile(rf"\s*+(?:$|{dialect.comment})", re.ASCII).match
     start = 0  # the line on which the record being read began, or 0 between records
 
     def lines() -> Iterator[str]:
         nonlocal start
         for number, line in enumerate(chain.from_iterable(b[:-1].split("\n") for b in blocks), done + 1):
             if start or (number > dialect.skip and not is_ignored(line)):
+                mended = line if start else dialect.with_doubled_quotes(line)
                 start = start or number
-                yield line + "\n"
+                yield mended + "\n"
         if start:
             raise csv.Error
 

@@ -1,5 +1,4 @@
 import gzip
-import json
 import uuid
 from decimal import Decimal
 
@@ -118,36 +117,6 @@ def test_a_folder_of_text_parts_has_one_type_of_id(tmp_path):
     (tmp_path / "part-2.csv").touch()
     (tmp_path / "part-3.csv").write_text("src,dst\n")
     assert read(tmp_path) == ([("7", "8"), ("007", "7")], "")
-
-
-def delta_table(folder, *commits):
-    (folder / "_delta_log").mkdir()
-    for version, actions in enumerate(commits):
-        (folder / "_delta_log" / f"{version:020}.json").write_text("\n".join(map(json.dumps, actions)))
-    for name, edges in {
-        "old.parquet": [(8, 9)],
-        "new one.parquet": PATH,
-        "aborted.parquet": [(6, 7)],
-    }.items():
-        save(folder / name, edges)
-
-
-def test_a_delta_table_gives_its_current_rows(tmp_path):
-    old, new = {"path": "old.parquet"}, {"path": "new%20one.parquet"}
-    delta_table(tmp_path, [{"protocol": {}}, {"add": old}], [{"add": new}, {"remove": old}])
-    assert read(tmp_path) == (PATH, "")
-    (tmp_path / "_delta_log" / f"{0:020}.json").unlink()
-    with pytest.raises(InputError, match="checkpoints"):
-        read(tmp_path)
-
-
-def test_tables_that_hide_deleted_rows_are_refused(tmp_path):
-    delta_table(tmp_path, [{"add": {"path": "old.parquet", "deletionVector": {"cardinality": 1}}}])
-    with pytest.raises(InputError, match="deletion vectors"):
-        read(tmp_path)
-    (tmp_path / "v1.metadata.json").write_text("{}")
-    with pytest.raises(InputError, match="Iceberg"):
-        read(tmp_path)
 
 
 @pytest.mark.parametrize(

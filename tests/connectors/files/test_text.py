@@ -124,7 +124,6 @@ def test_a_legacy_code_page_is_assumed_aloud_or_named(read_text):
     ("content", "edges"),
     [
         ("007,7\n7,8\n", [("007", "7"), ("7", "8")]),
-        ("source,target\nNA,null\nnan,NA\n", [("NA", "null"), ("nan", "NA")]),
         ("1.1 1.10\n1.10 1.2\n", [("1.1", "1.10"), ("1.10", "1.2")]),
         (f"{2**53 + 1},{2**53}\n", [(2**53 + 1, 2**53)]),
         (f"{2**64 - 1},0\n", [(2**64 - 1, 0)]),
@@ -206,8 +205,6 @@ REFUSED = {
     "binary": (bytes(range(256)), "neither Parquet nor text"),
     "workbook": (b"PK\x03\x04rest", "Excel"),
     "JSON lines": ('{"source": 1, "target": 2}\n', "JSON"),
-    "GraphML": ('<?xml version="1.0"?>\n<graphml>\n', "XML"),
-    "Pajek": ('*Vertices 2\n1 "a"\n2 "b"\n*Edges\n1 2\n', "Pajek"),
     "long line": (gzip.compress(b"1,2\n" + b"x" * 5_000_000), "Line 2 is over 1,048,576"),
     "long id": (f"source,target\na,{'x' * 70_000}\n", "limit of 65,536"),
     "oblong matrix": ("%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 3\n", "square"),

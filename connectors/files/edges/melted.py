@@ -1,0 +1,60 @@
+"""A matrix that was melted into a row for each cell, whose zeros are no edges."""
+
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphline.algorithm.inputs.columns import name_key
+from graphline.algorithm.inputs.edge_table import counted
+from graphline.algorithm.inputs.node_ids import storage
+
+from ..text.values import are_zero
+from .joining import Edges
+
+_DISTANCES = ("dist", "length", "cost")
+
+
+def is_dense(table: pa.Table) -> bool:
+    """Whether there is a row for about half of all pairs of a source and a target, or for more."""
+    rows = table.num_rows
+    # The first rows settle it for nearly every graph.
+    few = all(2.2 * rows >= _product(table[:first]) for first in (4 * int(rows**0.5) + 4, 50_000, rows))
+    return rows >= 6 and few
+
+
+def has_every_pair(table: pa.Table) -> bool:
+    """Whether the rows are those of a whole matrix, or of one less its diagonal, or of one triangle."""
+    sources, targets = _distinct(table)
+    square = (sources * (sources - 1), sources * (sources + 1) // 2) if sources == targets else ()
+    return min(sources, targets) > 2 and table.num_rows in (sources * targets, *square)
+
+
+def without_zeros(edges: Edges, values: pa.ChunkedArray, name: str, warnings: list[str]) -> Edges:
+    table = edges.table
+    zero = are_zero(values)
+    count = pc.sum(pc.and_(zero, pc.not_equal(*map(storage, table.columns[:2])))).as_py()
+    if not count or pc.all(zero).as_py() or any(word in name_key(name) for word in _DISTANCES):
+        return edges
+    if not has_every_pair(table):
+        warnings.append(
+            f"Read {counted(count, 'row')} with a zero in {name!r} as edges. If they are none, "
+            f'give --where "`{name}` != 0".'
+        )
+        return edges
+    warnings.append(
+        f"There is a row for every pair, as in a melted matrix, so those with a zero in {name!r} are no "
+        f"edges. If zero is a distance, give --length {name}."
+    )
+    nodes = pa.chunked_array([*table.column(0).chunks, *table.column(1).chunks])
+    return replace(edges, table=table.filter(pc.invert(zero)), nodes=nodes)
+
+
+def _product(table: pa.Table) -> int:
+    sources, targets = _distinct(table)
+    return sources * targets
+
+
+def _distinct(table: pa.Table) -> tuple[int, int]:
+    sources, targets = (pc.count_distinct(storage(column)).as_py() for column in table.columns[:2])
+    return sources, targets

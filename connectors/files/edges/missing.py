@@ -1,0 +1,42 @@
+"""Ids that may stand for "no node", and would become a hub."""
+
+from collections.abc import Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..filters.expression import NO_VALUE
+
+_MARKS = [*NO_VALUE, "NAN", "none", "missing", "undefined", "-", "?", ".", "*"]
+
+
+def without_padding(
+    sources: pa.ChunkedArray, targets: pa.ChunkedArray, warnings: list[str]
+) -> pa.ChunkedArray:
+    """The targets, with null for the -1 that a neighbour search gives where it finds too few.
+
+    It is that if it is the only negative id, occurs several times, and is never a source.
+    """
+    if not pa.types.is_signed_integer(sources.type):
+        return targets
+    least = [pc.min(column).as_py() or 0 for column in (sources, targets)]
+    if min(least) != -1:
+        return targets
+    padding = pc.equal(targets, -1)
+    if least[0] >= 0 and pc.sum(padding).as_py() > 1:
+        warnings.append("The target -1 was read as missing, since no other id is negative.")
+        return pc.if_else(padding, pa.scalar(None, targets.type), targets)
+    warnings.append(
+        "The id -1 is a node, and the only one below zero. If it means 'missing', leave its rows out "
+        "with --where."
+    )
+    return targets
+
+
+def marks_among(ids: pa.ChunkedArray, names: list[str]) -> Iterator[str]:
+    """A warning for each of the text ids that is a usual mark for a missing value."""
+    short = ids.filter(pc.less_equal(pc.binary_length(ids), max(map(len, _MARKS))))
+    for mark in pc.unique(short.filter(pc.is_in(short, pa.array(_MARKS, ids.type)))).to_pylist():
+        spelt = [name if name.isidentifier() else f"`{name}`" for name in names]
+        where = " and ".join(f"{name} != '{mark}'" for name in spelt)
+        yield f"The id {mark!r} was read as a name. If it means 'missing', give --where \"{where}\"."

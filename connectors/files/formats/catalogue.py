@@ -1,0 +1,76 @@
+"""Every format that is read, and which of them a file is in."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from graphline.algorithm.errors import InputError
+
+from ..selection import NodeSelection, Part, Selection
+from ..text.opened import Opened
+from . import foreign
+from .genomics import gfa, paf, pairs
+from .graphs import adjacency, dimacs, gexf, gml, graphml, metis, pajek
+from .matrices import dense, h5ad, matrix_market, npy, npz
+from .tables import delimited, delta, parquet
+
+
+class Format(NamedTuple):
+    """`claims` tells whether a file is in the format. `nodes` reads it as a table with a row for each."""
+
+    name: str
+    title: str
+    claims: Callable[[Opened], bool]
+    edges: Callable[[Opened, Selection], Part | None]
+    nodes: Callable[[Opened, NodeSelection], Part | None] | None = None
+
+
+_DELTA = Format("delta", "a Delta table", delta.claims, delta.read, delta.read)
+_BINARY = (
+    Format("parquet", "Parquet", parquet.claims, parquet.read, parquet.read),
+    Format("npz", "a SciPy matrix", npz.claims, npz.read),
+    Format("npy", "a NumPy array", npy.claims, npy.read, npy.read_nodes),
+    Format("h5ad", "AnnData", h5ad.claims, h5ad.read, h5ad.read_nodes),
+)
+# Text that says what it is.
+_MARKED = (
+    Format("mtx", "Matrix Market", matrix_market.claims, matrix_market.read),
+    Format("graphml", "GraphML", graphml.claims, graphml.read),
+    Format("gexf", "GEXF", gexf.claims, gexf.read),
+    Format("gml", "GML", gml.claims, gml.read),
+    Format("pajek", "in Pajek's format", pajek.claims, pajek.read),
+    Format("dimacs", "DIMACS", dimacs.claims, dimacs.read),
+    Format("gfa", "GFA", gfa.claims, gfa.read),
+    Format("pairs", "a file of Hi-C pairs", pairs.claims, pairs.read),
+    Format("paf", "PAF", paf.claims, paf.read),
+)
+# Text that only its shape tells from a table.
+_SHAPED = (
+    Format("metis", "a METIS graph", metis.claims, metis.read),
+    Format("matrix", "a matrix", dense.claims, dense.read),
+    Format("adjlist", "an adjacency list", adjacency.claims, adjacency.read),
+)
+_TABLE = Format("csv", "a text table", lambda _: True, delimited.read, delimited.read_nodes)
+
+FORMATS = {found.name: found for found in (_TABLE, *_BINARY, *_MARKED, *_SHAPED)}
+
+
+def format_named(name: str) -> Format:
+    if (found := FORMATS.get(str(name).lower().lstrip("."))) is None:
+        raise InputError(f"There is no format {name!r}. Give --format one of {', '.join(FORMATS)}.")
+    return found
+
+
+def format_of(opened: Opened, tables_only: bool) -> Format:
+    def first(*formats: Format) -> Format | None:
+        return next((found for found in formats if found.claims(opened)), None)
+
+    if found := first(_DELTA, *_BINARY):
+        return found
+    foreign.refuse_binary(opened)
+    if tables_only or opened.file.header:
+        foreign.refuse_text(opened)
+        return _TABLE
+    if found := first(*_MARKED):
+        return found
+    foreign.refuse_text(opened)
+    return first(*_SHAPED) or _TABLE

@@ -1,0 +1,1 @@
+"""Formats of sequence assembly: overlaps, links and contacts."""

@@ -1,0 +1,41 @@
+"""PAF, as minimap2 writes it: a line for each alignment of a query to a target."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...selection import Offer, Part, Selection, text_schema
+from ...text.opened import Opened
+from ...text.rows import Dialect, plain_rows
+
+_COLUMNS = [
+    *("query", "query_length", "query_start", "query_end", "strand"),
+    *("target", "target_length", "target_start", "target_end", "matches", "block_length", "quality"),
+]
+_ENDS = (0, 5)
+_LINE = re.compile(r"[^\t]++(\t\d++){3}\t[-+*]\t[^\t]++(\t\d++){6}(\t|$)")
+
+
+def claims(opened: Opened) -> bool:
+    return bool(opened.content and _LINE.match(opened.content[0])) and opened.file.extension != ".gaf"
+
+
+def read(opened: Opened, selection: Selection) -> Part:
+    plan = selection.plan(Offer(text_schema(_COLUMNS), ends=_ENDS, weights={"strength": "matches"}))
+    unmapped: list[pa.Array] = []
+
+    def batches() -> Iterator[pa.Table]:
+        # The tags after the twelfth field may be of any length, and are not needed.
+        for rows in plain_rows(opened.blocks(clip=True), Dialect("\t", "#")):
+            rows.require(len(_COLUMNS), "a PAF line")
+            if (lone := np.asarray(pc.equal(rows.column(_ENDS[1]), "*").fill_null(False))).any():
+                unmapped.append(rows.column(_ENDS[0]).filter(lone))
+                rows = rows.where(~lone)
+            yield plan.columns(rows.column, len(rows.lines))
+
+    part = plan.part(plan.gather(batches()), textual=True)
+    return replace(part, nodes=pa.concat_arrays(unmapped)) if unmapped else part

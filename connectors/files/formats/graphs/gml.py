@@ -1,0 +1,45 @@
+"""GML. Nodes go by their labels if each has its own, and else by their ids."""
+
+import re
+
+from ...selection import Part, Selection
+from ...text.decoding import decompressed
+from ...text.opened import Opened
+from .through_networkx import graph_part, parsing
+
+_START = re.compile(r'(?:(?!graph\b)[A-Za-z]++\s++(?:"[^"]*+"|[\d.]++)\s++)*+graph\s*+\[')
+_GRAPH = re.compile(r"\bgraph\s*+\[")
+_MULTIGRAPH = re.compile(r"\bmultigraph\s++1\b")
+_STRING_OR_COMMENT = re.compile(r'"[^"]*+"|#.*+')
+
+
+def claims(opened: Opened) -> bool:
+    return bool(_START.match("\n".join(line[:1000] for line in opened.content[:10]).lstrip()))
+
+
+def read(opened: Opened, selection: Selection) -> Part:
+    import networkx as nx  # slow to import
+
+    with decompressed(opened.file) as stream:
+        content = stream.read()
+    with parsing("GML"):
+        try:
+            text = content.decode(opened.options.encoding or "utf-8-sig")
+        except UnicodeDecodeError:
+            text = content.decode("latin-1")  # the format's own
+        graph = nx.parse_gml(_for_networkx(text), label="id")
+    labels = {node: str(label) for node, label in graph.nodes(data="label") if label not in (None, "")}
+    warnings = []
+    if len(set(labels.values())) == len(graph):
+        graph = nx.relabel_nodes(graph, labels)
+    elif labels:
+        warnings.append("The nodes' labels repeat or some are missing, so the nodes go by their ids.")
+    return graph_part(graph, selection, {}, warnings)
+
+
+def _for_networkx(text: str) -> str:
+    """It needs each string on one line, and refuses a repeated edge unless it is told to expect one."""
+    text = _STRING_OR_COMMENT.sub(
+        lambda match: "" if match[0][0] == "#" else " ".join(match[0].splitlines()), text
+    )
+    return text if _MULTIGRAPH.search(text) else _GRAPH.sub("graph [ multigraph 1 ", text, count=1)

@@ -1,0 +1,1 @@
+"""Formats that hold a matrix, whose rows and columns are the nodes."""

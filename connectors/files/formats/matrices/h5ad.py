@@ -1,0 +1,140 @@
+"""AnnData's file: the neighbour graph in obsp, the points in obsm, and each observation's values in obs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy import sparse
+
+from graphline.algorithm.errors import InputError
+from graphline.algorithm.inputs.columns import listed
+from graphline.algorithm.inputs.weights import Weighting
+
+from ...selection import NodeSelection, Part, Selection
+from ...text.opened import Opened
+from .dense import dense_part
+from .entries import sparse_part
+
+_USUAL = {"length": "distances", "strength": "connectivities"}
+
+
+def claims(opened: Opened) -> bool:
+    return opened.magic == b"\x89HDF\r\n\x1a\n"
+
+
+def read(opened: Opened, selection: Selection) -> Part:
+    """A weight's name is that of a matrix in obsp."""
+    weighting = selection.weighting
+    with _opened(opened) as store:
+        graphs = store.get("obsp") or store.get("uns/neighbors") or {}  # before AnnData 0.7
+        if weighting:
+            key = weighting.name or _USUAL[weighting.kind]
+        else:
+            key = (
+                "distances" if "distances" in graphs and "connectivities" not in graphs else "connectivities"
+            )
+        if key not in graphs:
+            raise InputError(
+                f"It has no neighbour graph {key!r} in obsp, which holds {listed(list(graphs))}. "
+                "Name one with --length or --strength, make one with scanpy.pp.neighbors, or give --points."
+            )
+        matrix, names = _matrix(graphs[key]), _observations(store)
+    if matrix.shape != (len(names), len(names)):
+        raise InputError(f"Its matrix {key!r} does not have a row and a column for each observation.")
+    kind = weighting.kind if weighting else "length" if key == "distances" else "strength"
+    wanted = replace(selection, weighting=Weighting(kind))
+    if not sparse.issparse(matrix):
+        part = dense_part(sparse.coo_array(matrix), wanted, (names, names))
+    else:
+        part = sparse_part(matrix, wanted, (names, names))
+    if weighting:
+        return part
+    unused = f"Weights are not used: every edge counts as one hop. To use them, give --{kind} {key}."
+    return replace(part, rows=part.rows.remove_column(2), warnings=[*part.warnings, unused])
+
+
+def read_nodes(opened: Opened, selection: NodeSelection) -> Part:
+    """The columns of obs, and the entry of obsm that is named, or else X_pca. "X" names the data itself."""
+    with _opened(opened) as store:
+        names = _observations(store)
+        columns = {"node": names}
+        for name in store["obs"].attrs.get("column-order", []):
+            columns.setdefault(name, _column(store["obs"][name]))
+        arrays = {**store.get("obsm", {}), **({"X": store["X"]} if "X" in store else {})}
+        keys = selection.columns or ("X_pca",)
+        if (key := keys[0]) in arrays:
+            values = _matrix(arrays[key])
+            values = values.toarray() if sparse.issparse(values) else values
+            columns[key] = pa.FixedSizeListArray.from_arrays(values.ravel(), values.shape[1])
+        elif key not in columns:
+            raise InputError(
+                f"It has nothing called {key!r}. Its points are {listed(list(arrays))}, of which "
+                f"--vector names one, and obs has {listed(list(columns))}."
+            )
+    return replace(selection, columns=keys).take(pa.table(columns))
+
+
+@contextmanager
+def _opened(opened: Opened) -> Iterator[Any]:
+    try:
+        import h5py
+    except ImportError:
+        raise InputError(
+            "It is an HDF5 file, which needs the h5py package. Install graphline with its extra 'h5ad'."
+        ) from None
+    with opened.file.filesystem.open_input_file(opened.file.path) as stream, h5py.File(stream, "r") as store:
+        if not isinstance(store.get("obs"), h5py.Group):
+            raise InputError(
+                "It is an HDF5 file, but not one of AnnData 0.7 or later. Save it again with anndata. "
+                "For a .cool file, use cooler dump."
+            )
+        try:
+            yield store
+        except InputError:
+            raise
+        except (KeyError, ValueError, TypeError, IndexError) as error:
+            raise InputError(
+                f"It is not laid out as AnnData is ({error}). Save it again with anndata."
+            ) from error
+
+
+def _observations(store: Any) -> pa.Array:
+    obs = store["obs"]
+    names = _column(obs[obs.attrs.get("_index", "_index")])
+    if pc.count_distinct(names).as_py() < len(names):
+        raise InputError("Its observations' names repeat. Call obs_names_make_unique(), and save it again.")
+    return names
+
+
+def _matrix(element: Any) -> Any:
+    if hasattr(element, "dtype"):
+        return element[...]
+    attributes = element.attrs
+    layout = attributes.get("encoding-type", attributes.get("h5sparse_format", ""))
+    build = {"csr": sparse.csr_array, "csc": sparse.csc_array}[layout[:3]]
+    shape = attributes.get("shape", attributes.get("h5sparse_shape"))
+    matrix = build(tuple(element[name][...] for name in ("data", "indices", "indptr")), shape=tuple(shape))
+    matrix.check_format(full_check=True)  # SciPy's kernels trust the indices
+    return matrix
+
+
+def _column(element: Any) -> pa.Array:
+    if not hasattr(element, "dtype"):
+        if "categories" in element:
+            return _categorical(element["codes"], element["categories"])
+        values = _column(element["values"])
+        return pc.if_else(element["mask"][...], pa.scalar(None, values.type), values)
+    if "categories" in element.attrs:  # as AnnData 0.7 wrote them
+        return _categorical(element, element.file[element.attrs["categories"]])
+    if element.dtype.kind in "OS":
+        return pa.array(element.asstr("utf-8")[...], pa.string())
+    return pa.array(element[...])
+
+
+def _categorical(codes: Any, categories: Any) -> pa.Array:
+    places = np.asarray(codes[...], np.int64)
+    return _column(categories).take(pa.array(places, mask=places < 0))

@@ -1,0 +1,1 @@
+"""Formats of rows and named columns, of which any two may be the ends of an edge."""

@@ -1,0 +1,206 @@
+"""Tables with a row for each node: points, and values to colour by."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import types
+
+from graphline.algorithm.errors import InputError
+from graphline.algorithm.inputs.columns import listed, without_row_labels
+from graphline.algorithm.inputs.edge_table import counted, with_warnings
+from graphline.algorithm.inputs.node_ids import storage, unify
+
+from .filters.expression import filtering
+from .filters.syntax import parse_filter
+from .formats.catalogue import Format
+from .parts import read_parts
+from .places.data_file import partition_of
+from .places.locations import explaining, redacted
+from .selection import NodeSelection, Part, bound_filter, find_property, id_like
+from .text.dialect import TextOptions
+from .text.ids import typed
+from .text.opened import Opened
+from .text.values import typed_values
+from .vectors import coordinates, from_columns, from_lists
+
+_SURE_ID = re.compile(r"(?i)node|id|.*:ID(\(.*\))?")
+
+
+def read_points(
+    path: str | os.PathLike[str],
+    vector: str | Sequence[str] | None = None,
+    id_column: str | None = None,
+    *,
+    where: str | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    comment: str | None = None,
+    format: str | None = None,
+) -> pa.Table:
+    """Read a table of points, as the columns `node` and `vector`.
+
+    Time and memory are linear in the table. The arguments from `where` on are those of `read_edges`.
+
+    Args:
+        path: A file, folder, glob or object-store URI.
+        vector: The column that holds each point as a list, or the columns of its coordinates: a list of
+            names, or names between commas. By default, the only list column, or else the numeric columns
+            that are not named like an id or a label.
+        id_column: The column of the nodes' ids. By default one that is named like it, or the first column of
+            text with no repeats, or else the rows' numbers from 0.
+
+    Returns:
+        A row for each point. Warnings about what was assumed travel with the table.
+
+    Raises:
+        InputError: The input is missing or damaged, an id repeats, or a coordinate is missing.
+        TransientError: An object store did not answer.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "stops.csv")
+        ...     _ = path.write_text("id,x,y\\n7,0.5,1.5\\n8,1.5,2.5\\n")
+        ...     read_points(path).to_pydict()
+        {'node': [7, 8], 'vector': [[0.5, 1.5], [1.5, 2.5]]}
+    """
+    location = os.fspath(path)
+    names = [name.strip() for name in vector.split(",")] if isinstance(vector, str) else list(vector or ())
+    options = TextOptions(delimiter, header, encoding, comment)
+    with explaining(redacted(location)):
+        nodes = _read(location, names, id_column, where, format, options)
+        table, warnings = nodes.table, nodes.warnings
+        if names:
+            names = [table.column_names[find_property(table.column_names, name)] for name in names]
+        else:
+            unused = [name for name in table.column_names if name not in (nodes.id_name, *nodes.partition)]
+            names = coordinates(table.select(unused), nodes.textual, warnings)
+        vectors = from_lists(table[names[0]], names[0]) if len(names) == 1 else None
+        if vectors is None:
+            vectors = from_columns(table.select(names), nodes.ids)
+    return with_warnings(pa.table({"node": nodes.ids, "vector": vectors}), warnings)
+
+
+def read_node_values(
+    path: str | os.PathLike[str],
+    column: str,
+    id_column: str | None = None,
+    *,
+    where: str | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    comment: str | None = None,
+    format: str | None = None,
+) -> pa.Table:
+    """Read one column of a table of nodes or points, as the columns `node` and `value`.
+
+    The nodes get the ids that `read_points` gives them, and numbers in text become numbers. The arguments,
+    the cost and the errors are those of `read_points`.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "stops.csv")
+        ...     _ = path.write_text("name,zone\\nBank,1\\nOval,2\\n")
+        ...     read_node_values(path, "zone").to_pydict()
+        {'node': ['Bank', 'Oval'], 'value': [1, 2]}
+    """
+    location = os.fspath(path)
+    with explaining(redacted(location)):
+        options = TextOptions(delimiter, header, encoding, comment)
+        nodes = _read(location, [column], id_column, where, format, options)
+        values = nodes.table.column(find_property(nodes.table.column_names, column))
+    if types.is_dictionary(values.type):
+        values = values.cast(values.type.value_type)
+    table = pa.table({"node": nodes.ids, "value": typed_values(values) if nodes.textual else values})
+    return with_warnings(table, nodes.warnings)
+
+
+@dataclass(frozen=True)
+class _Nodes:
+    table: pa.Table
+    ids: pa.ChunkedArray
+    id_name: str | None
+    partition: list[str]
+    textual: bool
+    warnings: list[str]
+
+
+def _read(
+    location: str,
+    columns: list[str],
+    id_column: str | None,
+    where: str | None,
+    format: str | None,
+    options: TextOptions,
+) -> _Nodes:
+    selection = NodeSelection(tuple(columns), id_column, parse_filter(where) if where else None)
+
+    def read(found: Format, opened: Opened) -> Part | None:
+        if found.nodes is None:
+            raise InputError(f"It is {found.title}, which has no row for each node. Give a table.")
+        return found.nodes(opened, selection)
+
+    parts, warnings = read_parts(location, format, options, read, tables_only=True)
+    textual = all(part.textual for part in parts.values())
+    if len({frozenset(part.rows.column_names) for part in parts.values()}) > 1:
+        raise InputError("Its files have different columns. Choose among them with a glob.")
+    table = pa.concat_tables([part.rows for part in parts.values()], promote_options="permissive")
+    keep, _ = bound_filter(selection.where, table.schema, [])
+    table = table.append_column("\0row", pa.array(np.arange(len(table))))
+    with filtering(keep):
+        table = table if keep is None else table.filter(keep)
+    if not len(table):
+        raise InputError(f"No row passes the filter {where!r}." if where else "It has no rows.")
+    ids, table = table["\0row"], table.drop_columns("\0row")
+    names = table.column_names
+    name = _evident_ids(table, textual) if id_column is None else names[find_property(names, id_column)]
+    if name is not None:
+        ids = _checked_ids(table[name], name, textual)
+    if id_column is None and name is not None and not id_like([name]):
+        warnings.append(f"The column {name!r} was taken for the nodes' ids. To choose, give --id-column.")
+    return _Nodes(table, ids, name, list(partition_of(next(iter(parts)))), textual, warnings)
+
+
+def _evident_ids(table: pa.Table, textual: bool) -> str | None:
+    """By its name, or as text with no repeats, or as a first column that counts the rows."""
+    names = table.column_names
+    for place in id_like(names):
+        if _SURE_ID.fullmatch(names[place][-100:]) or _are_distinct(table.column(place)):
+            return str(names[place])
+    for place in without_row_labels(names):
+        column = table.column(place)
+        first = typed_values(column[:1000]) if textual else column
+        is_text = first.type in (pa.string(), pa.large_string()) and from_lists(column[:1], "") is None
+        if is_text and _are_distinct(column):
+            return str(names[place])
+        if not place and len(column) > 2 and types.is_integer(first.type) and len(names) > 1:
+            steps = np.diff(first.fill_null(-1).to_numpy())
+            if first[0].as_py() in (0, 1) and np.all(steps == 1) and names[0].lower() not in ("x", "y"):
+                return str(names[0])
+    return None
+
+
+def _are_distinct(column: pa.ChunkedArray) -> bool:
+    try:
+        return bool(pc.count_distinct(storage(unify([column])[0])).as_py() == len(column))
+    except InputError:  # no ids at all
+        return False
+
+
+def _checked_ids(column: pa.ChunkedArray, name: str, textual: bool) -> pa.ChunkedArray:
+    (ids,) = typed(unify([column]), []) if textual else unify([column])
+    mend = "Name a column with an id for each row, with --id-column."
+    if ids.null_count:
+        raise InputError(f"The column {name!r} has no id in {counted(ids.null_count, 'row')}. {mend}")
+    counts = pc.value_counts(storage(ids))
+    if len(repeated := counts.field("values").filter(pc.greater(counts.field("counts"), 1))):
+        raise InputError(f"The column {name!r} repeats the id {listed([str(repeated[0])])}. {mend}")
+    return ids

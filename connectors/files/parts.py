@@ -1,0 +1,63 @@
+"""From a location to what each of its files gives."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from graphline.algorithm.errors import InputError
+
+from .formats.catalogue import Format, format_named, format_of
+from .places.data_file import DataFile
+from .places.locations import explaining, locate, redacted
+from .selection import Part
+from .text.dialect import TextOptions
+from .text.header_files import with_headers
+from .text.opened import Opened
+
+_FILES_AT_ONCE = 8
+
+Reader = Callable[[Format, Opened], Part | None]
+
+
+def read_parts(
+    location: str, format: str | None, options: TextOptions, read: Reader, tables_only: bool = False
+) -> tuple[dict[str, Part], list[str]]:
+    """The parts by their paths, and all warnings. With `tables_only`, text is taken for a table."""
+    named = None if format is None else format_named(format)
+    files, warnings = locate(location)
+    warnings += [f"{file.path} is empty, and was skipped." for file in files if _is_hollow(file)]
+    files = [file for file in files if file.size]
+    if not files:
+        raise InputError("It is empty: it has no bytes at all. Check the step that wrote it.")
+    files = with_headers(files, options, warnings)
+
+    def read_one(file: DataFile) -> tuple[str, Part | None]:
+        opened = Opened(file, options, alone=len(files) == 1)
+        with explaining(redacted(location) if opened.alone else file.path):
+            found = named if named and not file.delta else format_of(opened, tables_only)
+            part = read(found, opened)
+        if part:
+            part.warnings[:0] = opened.warnings
+        return found.title, part
+
+    with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
+        each: Any = pool.map if len(files) > 1 else map  # only the main thread hears Ctrl-C
+        results = dict(zip((file.path for file in files), each(read_one, files), strict=True))
+    titles = {title: path for path, (title, part) in results.items() if part}
+    if len(titles) > 1:
+        (title, one), (_, other) = list(titles.items())[:2]
+        raise InputError(
+            f"Its files disagree: {one} is {title}, and {other} is not. "
+            "Choose among them with a glob such as '*.parquet'."
+        )
+    parts = {path: part for path, (_, part) in results.items() if part}
+    if not parts:
+        raise InputError(
+            "It has only comments and blank lines. If its ids start with '#', give --comment ''."
+        )
+    return parts, warnings + [warning for part in parts.values() for warning in part.warnings]
+
+
+def _is_hollow(file: DataFile) -> bool:
+    """A text part with no rows has no bytes either, but a Parquet part always has its footer."""
+    return not file.size and file.path.endswith(".parquet")

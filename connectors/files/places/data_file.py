@@ -1,0 +1,45 @@
+"""One file of the input, wherever it is stored."""
+
+import re
+from dataclasses import dataclass, field
+from urllib.parse import unquote
+
+from pyarrow import fs
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """`partition` holds the columns that Hive's `name=value` folders above the file stand for.
+
+    A Delta table that only the deltalake package can read counts as one file, and has its URI and storage
+    options in `delta`. `header` holds the names of the columns, if a file of their own gives them.
+    """
+
+    filesystem: fs.FileSystem
+    path: str
+    size: int
+    partition: dict[str, str | None] = field(default_factory=dict)
+    delta: tuple[str, dict[str, str]] | None = field(default=None, repr=False)
+    header: list[str] | None = None
+
+    @property
+    def name(self) -> str:
+        return self.path.rpartition("/")[2]
+
+    @property
+    def extension(self) -> str:
+        """In lower case, with its dot, and without that of any compression."""
+        name = re.sub(r"\.(gz|bgz|bz2|zst|lz4)$", "", self.name.lower())
+        return "." + name.rpartition(".")[2] if "." in name else ""
+
+    def head(self, size: int) -> bytes:
+        with self.filesystem.open_input_file(self.path) as stream:
+            return bytes(stream.read(size))
+
+
+def partition_of(path: str) -> dict[str, str | None]:
+    pairs = (folder.split("=", 1) for folder in path.split("/")[:-1] if "=" in folder)
+    return {
+        unquote(name): None if value == "__HIVE_DEFAULT_PARTITION__" else unquote(value)
+        for name, value in pairs
+    }

@@ -1,0 +1,81 @@
+"""Columns called start and end, or from and to, which may be a span of an edge and not its ends."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import combinations
+
+from graphline.algorithm.errors import InputError
+from graphline.algorithm.inputs.columns import name_key, without_row_labels
+
+END_FLAGS = "--source-column and --target-column"
+
+Values = list[str]
+Sampler = Callable[[list[int]], list[Values]]  # the first values of these columns, as text
+
+_SPANS = (("start", "end"), ("from", "to"))
+_INTEGER = re.compile(r"-?\d+(\.0)?")
+_MEASURE = re.compile(r"-?\d*+[.,]\d++(e.*)?|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T].*)?|\d\d?:\d\d(:[\d.]++)?")
+_MOST_COLUMNS = 20
+
+
+def check_rivals(names: Sequence[str], ends: tuple[int, int], sample: Sampler) -> list[str]:
+    """Refuse if the rows speak for two other columns, and warn if they only leave room for that."""
+    words = tuple(name_key(names[end]) for end in ends if end < len(names))
+    if words not in _SPANS or names[ends[0]].startswith("_"):
+        return []
+    # from_name and end_city describe the ends, and do not compete with them.
+    others = [i for i in without_row_labels(names) if not name_key(names[i]).startswith(words)]
+    if len(others := others[:_MOST_COLUMNS]) < 2:
+        return []
+    starts, stops, *rest = sample([*ends, *others])
+    columns = {i: values for i, values in zip(others, rest, strict=True) if _could_be_ids(values)}
+    ahead = [i for i in columns if i < min(ends)]
+    worded = [i for i in ahead if not _all(_INTEGER, columns[i])]
+    rivals = [
+        (i, j)
+        for i, j in combinations(columns, 2)
+        if (j in ahead or _are_twins(names[i], names[j])) and _are_linked(columns[i], columns[j])
+    ]
+    linked = _are_linked(starts, stops)
+    if _all(_INTEGER, starts + stops):
+        rising = all(float(a) <= float(b) for a, b in zip(starts, stops, strict=True) if a and b)
+        wrong = any({i, j} <= set(worded) or (rising and not linked) for i, j in rivals) or (
+            words == _SPANS[0] and rising and not linked and len(worded) > 1
+        )
+    else:
+        wrong = _all(_MEASURE, starts + stops) and len(columns) > 1 and bool(rivals or not linked)
+    if not (wrong or any(j in ahead for _, j in rivals) or (not linked and len(worded) > 1)):
+        return []
+    i, j = (rivals or [(worded if len(worded) > 1 else list(columns))[:2]])[0]
+    doubt = (
+        f"Either {names[ends[0]]!r} and {names[ends[1]]!r}, or {names[i]!r:.60} and {names[j]!r:.60}, "
+        "could be the ends of an edge."
+    )
+    if wrong:
+        raise InputError(f"{doubt} Say which with {END_FLAGS}.")
+    return [f"{doubt} The first two were taken. To choose, give {END_FLAGS}."]
+
+
+def shared(first: Values, second: Values) -> int:
+    """How many distinct values two columns have in common."""
+    return len(set(first) & set(second) - {""})
+
+
+def _could_be_ids(values: Values) -> bool:
+    return len(set(values) - {""}) > 1 and (_all(_INTEGER, values) or not _all(_MEASURE, values))
+
+
+def _are_linked(first: Values, second: Values) -> bool:
+    """Whether two columns draw on one large set of values, as the two ends of a graph's edges do."""
+    fewest = min(len(set(first)), len(set(second)))
+    differing = sum(a != b for a, b in zip(first, second, strict=True))
+    return 3 * shared(first, second) >= fewest > len(first) // 20 and 2 * differing > len(first)
+
+
+def _are_twins(first: str, second: str) -> bool:
+    first, second = name_key(first), name_key(second)
+    return len(first) > 2 and first[:-1] == second[:-1] and first[-1] + second[-1] in ("12", "ab")
+
+
+def _all(pattern: re.Pattern[str], values: Values) -> bool:
+    return any(values) and all(pattern.fullmatch(value) for value in values if value)
