@@ -19,8 +19,8 @@ Matrix = Any  # a point in each row: a NumPy array or a SciPy csr_array
 
 MOST_EXACT = 10_000
 MOST_TREE_DIMENSIONS = 8
+MOST_DENSIFIED_DIMENSIONS = 512  # the index takes only dense points, and a projection loses neighbours
 _SPARE_CANDIDATES = 8
-_SKETCH_DIMENSIONS = 512
 _VALUES_AT_ONCE = 2**21
 
 
@@ -90,10 +90,8 @@ def _search(points: Matrix, count: int) -> Neighbours:
     wanted = min(size, 1 + count + _SPARE_CANDIDATES)
     if dimensions <= MOST_TREE_DIMENSIONS:
         candidates = _by_tree(_dense(points), wanted)
-    elif size <= MOST_EXACT:
+    elif size <= MOST_EXACT or (is_sparse(points) and dimensions > MOST_DENSIFIED_DIMENSIONS):
         candidates = _by_all_pairs(points, wanted)
-    elif is_sparse(points) and dimensions > _SKETCH_DIMENSIONS:
-        candidates = _by_index(_sketch(points), min(size, 4 * wanted))  # more, as a sketch blurs distances
     else:
         candidates = _by_index(_dense(points), wanted)
     return _nearest_of(points, candidates, count)
@@ -130,14 +128,6 @@ def _by_index(points: Matrix, wanted: int) -> Longs:
     for row in np.flatnonzero(found.counts < wanted):  # stranded in a corner of the index
         candidates[row] = np.argsort(_squares(points - points[row]), kind="stable")[:wanted]
     return candidates
-
-
-def _sketch(points: Matrix) -> Matrix:
-    """Each column is added with a random sign to one of a few, which keeps distances on average."""
-    width, chance = points.shape[1], np.random.default_rng(0)
-    entries = chance.choice([-1.0, 1.0], width), chance.integers(_SKETCH_DIMENSIONS, size=width)
-    folding = sparse.csr_array((*entries, np.arange(width + 1)), (width, _SKETCH_DIMENSIONS))
-    return (points @ folding).astype(np.float32).toarray()
 
 
 def _nearest_of(points: Matrix, candidates: Longs, count: int) -> Neighbours:
