@@ -9,11 +9,13 @@ from pathlib import Path
 import pytest
 
 DOCS = Path(__file__).parents[1] / "docs"
-PACKAGES = ["graphline", "graphline.connectors.neo4j", "graphline.connectors.verify", "graphline.flows"]
-PUBLIC = {
-    name: getattr(package, name) for package in map(import_module, PACKAGES) for name in package.__all__
-}
-MODULES = sorted({*PACKAGES, *(value.__module__ for value in PUBLIC.values() if callable(value))})
+PARTS = ["", ".algorithm", ".connectors", ".connectors.neo4j", ".connectors.verify", ".flows"]
+PACKAGES = [f"graphline{part}" for part in PARTS]
+EXPORTS = [
+    (name, getattr(package, name)) for package in map(import_module, PACKAGES) for name in package.__all__
+]
+PUBLIC = dict(EXPORTS)
+MODULES = sorted({*PACKAGES, *(value.__module__ for _, value in EXPORTS if callable(value))})
 
 
 @pytest.mark.parametrize("name", MODULES)
