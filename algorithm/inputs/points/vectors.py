@@ -93,11 +93,7 @@ def _from_matrix(points: Any) -> Any:
 
 def _from_frame(frame: Any) -> tuple[pa.Array | None, Any, list[str]]:
     if is_a(frame, "pandas", "DataFrame"):
-        frame = (
-            frame.reset_index(drop=True)
-            if "node" in frame.columns
-            else frame.rename_axis(_index_names(frame))
-        )
+        frame = frame.reset_index(drop=True) if "node" in frame.columns else _with_index_as_node(frame)
     columns = columns_of(frame)
     ids = next((_checked_ids(column) for column in columns if column.name == "node"), None)
     others = [(column.name, _values_of(column)) for column in columns if column.name != "node"]
@@ -121,10 +117,14 @@ def _from_frame(frame: Any) -> tuple[pa.Array | None, Any, list[str]]:
     return ids, np.column_stack([_floats(values) for _, values in numeric]), warnings
 
 
-def _index_names(frame: Any) -> list[str]:
-    if frame.index.nlevels > 1:
-        raise InputError("An index of several levels cannot give the ids. Put them in a column 'node'.")
-    return ["node"]
+def _with_index_as_node(frame: Any) -> Any:
+    index = frame.index
+    if index.nlevels > 1 or not index.is_unique or (index.dtype.kind == "f" and np.any(index % 1)):
+        raise InputError(
+            "The frame's index cannot give the points' ids, as it has repeats, fractions or several levels. "
+            "Put the ids in a column 'node', or number the rows with reset_index(drop=True)."
+        )
+    return frame.rename_axis("node")
 
 
 def _checked_ids(column: Column) -> pa.Array:

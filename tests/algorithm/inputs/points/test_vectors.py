@@ -81,6 +81,8 @@ def test_the_search_is_a_stage_whose_key_ignores_the_order_of_rows():
         ([[1, 2], [1], [3, 4]], {}, "point 1 has 1 value"),
         (pa.table({"node": ["a", "b", "b"], "vector": POINTS}), {}, "has the id 'b'"),
         (pa.table({"node": ["a", None, "b"], "vector": POINTS}), {}, "row 1 has no id"),
+        (pd.DataFrame(POINTS, index=[0, 1, 0]), {}, "reset_index"),
+        (pd.DataFrame(POINTS, index=[0, 0.5, 1]), {}, "reset_index"),
         (pd.DataFrame(POINTS, index=[1, "1", 2]), {}, "one plain type"),
         (pa.table({"vector": [["a"], ["b"]]}), {}, "list of numbers"),
         (pa.table({"a": POINTS, "b": POINTS}), {}, "one column of lists"),
