@@ -106,3 +106,12 @@ def test_weights_that_cannot_be_had_are_refused(edges, options, message):
 @pytest.mark.parametrize("edges", [nx.Graph(), nx.empty_graph(2), sparse.csr_array((2, 2)), np.zeros((1, 1))])
 def test_no_edges_have_no_weights(edges):
     assert weights_of(as_graph(edges, length=True)) == {}
+
+
+@pytest.mark.parametrize(
+    "make", [lambda name: table(ROWS, ["u", "v", name]), lambda name: network(ROWS, name)]
+)
+@pytest.mark.parametrize("name", ["weight", "length", "strength"])
+def test_a_weight_that_goes_unused_is_named_with_its_option(make, name):
+    (warning,) = as_graph(make(name)).warnings
+    assert f"length={name!r}" in warning
