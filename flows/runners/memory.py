@@ -17,8 +17,12 @@ BYTES_PER_NODE = 350
 
 # A control group's limit, its use, and the part of that use which is only file cache: version 2, version 1.
 _CGROUP_FILES = {
-    "": ("memory.max", "memory.current", "inactive_file"),
-    "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    "": ("memory.max", "memory.current", ("active_file", "inactive_file")),
+    "memory": (
+        "memory.limit_in_bytes",
+        "memory.usage_in_bytes",
+        ("total_active_file", "total_inactive_file"),
+    ),
 }
 
 
@@ -72,4 +76,4 @@ def _cgroup_room(root: Path) -> Iterator[int]:
             with suppress(OSError, ValueError):  # no such level in a container, or a limit of "max"
                 room = int((folder / limit).read_text()) - int((folder / usage).read_text())
                 counters = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
-                yield room + int(counters.get(reclaimable, 0))
+                yield room + sum(int(counters.get(name, 0)) for name in reclaimable)

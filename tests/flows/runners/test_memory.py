@@ -12,14 +12,14 @@ VERSION_2 = {
     "sys/fs/cgroup/jobs/ours/memory.max": "max\n",
     "sys/fs/cgroup/jobs/memory.max": "500\n",
     "sys/fs/cgroup/jobs/memory.current": "300\n",
-    "sys/fs/cgroup/jobs/memory.stat": "anon 200\ninactive_file 70\n",
+    "sys/fs/cgroup/jobs/memory.stat": "anon 200\nfile 100\nshmem 10\nactive_file 20\ninactive_file 70\n",
 }
 # A container sees the host's name for its group, but that group is mounted at the top.
 VERSION_1_CONTAINER = {
     "proc/self/cgroup": "5:cpu,cpuacct:/docker/abc\n4:memory:/docker/abc\n",
     "sys/fs/cgroup/memory/memory.limit_in_bytes": "400\n",
     "sys/fs/cgroup/memory/memory.usage_in_bytes": "100\n",
-    "sys/fs/cgroup/memory/memory.stat": "total_inactive_file 20\n",
+    "sys/fs/cgroup/memory/memory.stat": "total_active_file 50\ntotal_inactive_file 20\n",
 }
 
 
@@ -27,8 +27,8 @@ VERSION_1_CONTAINER = {
     ("files", "expected"),
     [
         ({}, MACHINE),
-        (VERSION_2, 270),
-        (VERSION_1_CONTAINER, 320),
+        (VERSION_2, 290),
+        (VERSION_1_CONTAINER, 370),
         (VERSION_2 | {"sys/fs/cgroup/jobs/memory.max": "5000\n"}, MACHINE),
     ],
     ids=["no cgroups", "a parent's limit", "version 1", "a limit above the machine's"],
