@@ -1,5 +1,9 @@
 # From the repository's root:  docker build --file deploy/Dockerfile --tag graphline .
 FROM python:3.13-slim AS build
+# On ARM, pymetis has no wheel and is compiled here. The final image does not get the compiler.
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends build-essential \
+    && rm -rf /var/lib/apt/lists/*
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./
 COPY package package
