@@ -37,6 +37,8 @@ services:
     environment:
       PREFECT_SERVER_API_AUTH_STRING: *prefect-login
       PREFECT_SERVER_UI_API_URL: /api
+      # Kept in memory, a lease dies with the server, and the slot that it held is then never freed.
+      PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE: prefect.server.concurrency.lease_storage.filesystem
     ports:
       - 127.0.0.1:4200:4200
     volumes:

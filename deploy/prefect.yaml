@@ -15,6 +15,7 @@ deployments:
     schedules:
       - cron: "0 3 * * *"
         timezone: UTC
+    # The server must keep this limit's leases through a restart: see "After a crash" in docs/operating.md.
     concurrency_limit:
       limit: 1
       collision_strategy: ENQUEUE

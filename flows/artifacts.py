@@ -22,6 +22,7 @@ from .progress import Progress, tracking
 from .report.wording import headline
 
 UPDATE_SECONDS = 2.0
+PROGRESS_KEY = "graphline-progress"
 
 _CAPTION = "The edges against the order, before and after the outliers are removed."
 
@@ -75,7 +76,7 @@ def showing_progress() -> Iterator[None]:
             if artifact:
                 artifacts.update_progress_artifact(artifact, percent, description)
             else:
-                created = artifacts.create_progress_artifact(percent, "graphline-progress", description)
+                created = artifacts.create_progress_artifact(percent, PROGRESS_KEY, description)
                 artifact = cast(UUID, created)
 
     with tracking() as progress:

@@ -25,6 +25,12 @@ class Neo4jCredentials(Block):
 
     @property
     def login(self) -> tuple[str, str]:
+        """The user and the password in clear, as the Neo4j driver takes them.
+
+        Examples:
+            >>> Neo4jCredentials(password="secret").login
+            ('neo4j', 'secret')
+        """
         return self.username, self.password.get_secret_value()
 
 

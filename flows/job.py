@@ -95,7 +95,7 @@ class Job:
                 connection, destination = self.neo4j
                 subgraph = read_graph(connection, destination.selection)
                 labelled = as_graph(subgraph.edges, subgraph.nodes)
-            reading.detail = f"{labelled.graph.size:,} nodes, {labelled.graph.edge_count:,} edges"
+            reading.detail = size_of(labelled)
             return labelled
 
     def write(self, result: Result, picture: bytes, outliers: Rows) -> dict[str, Any]:
@@ -111,6 +111,15 @@ class Job:
                 written = write_back(*self.neo4j, result, dry_run=self.dry_run, progress=writing.advance)
                 outcome |= {"neo4j": str(written), "warnings": [*outcome["warnings"], *written.warnings]}
         return outcome
+
+
+def warm_up() -> None:
+    """Load the compiler and the first kernels, which takes longer than reading a small graph."""
+    as_graph(pa.table({"source": [0], "target": [1]}))
+
+
+def size_of(labelled: LabelledGraph) -> str:
+    return f"{labelled.graph.size:,} nodes, {labelled.graph.edge_count:,} edges"
 
 
 def read_file(file: FileSource) -> pa.Table:

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from .form import add_idle_tabs
 from .secrets.uris import NO_SECRET_PATTERN, SECRET_IN_URI, holds_secret
 
 
@@ -28,12 +29,27 @@ _CreateIndex = Annotated[bool, Field(description="Index the coordinate, so that 
 _DryRun = Annotated[bool, Field(description="Say what would change in Neo4j, and change nothing there.")]
 
 
+def _for_the_form(schema: dict[str, Any]) -> None:
+    schema["description"] = schema.get("description", "").partition("\n\n")[0]  # the rest is for programmers
+    add_idle_tabs(schema)
+
+
 class _Parameters(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, hide_input_in_errors=True, json_schema_extra=_for_the_form
+    )
 
 
 class FileSource(_Parameters):
-    """An edge list with one row for each edge, as Parquet or text."""
+    """An edge list with one row for each edge, as Parquet or text.
+
+    A `source` for `embed_graph`, whose fields mean what the arguments of `read_edges` do. Making one
+    touches no file. An unknown field, or a password in the path, raises pydantic's `ValidationError`.
+
+    Examples:
+        >>> FileSource(path="roads.csv", source_column="from", target_column="to").source_column
+        'from'
+    """
 
     path: Location = Field(description="A file, folder, glob or object-store URI, as the worker sees it.")
     source_column: Text = Field(
@@ -54,7 +70,14 @@ class FileSource(_Parameters):
 
 
 class Neo4jSource(_Parameters):
-    """Part of a Neo4j database. The results are written back to its nodes as properties."""
+    """Part of a Neo4j database. The results are written back to its nodes as properties.
+
+    A `source` for `embed_graph`. Making one asks the server nothing, and the login is no part of it.
+
+    Examples:
+        >>> Neo4jSource(uri="neo4j://localhost", labels=["Read"], relationships=["OVERLAPS"], key="id").prefix
+        'line'
+    """
 
     uri: _Uri
     database: _Database = ""
@@ -76,7 +99,14 @@ class Neo4jSource(_Parameters):
 
 
 class Neo4jTarget(_Parameters):
-    """Nodes already in Neo4j that get the results of a file's graph as properties."""
+    """Nodes already in Neo4j that get the results of a file's graph as properties.
+
+    The `write_to` of `embed_graph`. A node is found by its `key`, and none is created.
+
+    Examples:
+        >>> Neo4jTarget(uri="neo4j://localhost", labels=["Read"], key="id").dry_run
+        False
+    """
 
     uri: _Uri
     database: _Database = ""
@@ -88,7 +118,14 @@ class Neo4jTarget(_Parameters):
 
 
 class Options(_Parameters):
-    """What to ask for. With neither limit, graphline chooses a distortion and shows the trade-off."""
+    """What to ask for. With neither limit, graphline finds the truest order and measures its distortion.
+
+    The `options` of `embed_graph`, whose fields mean what the arguments of `embed` do.
+
+    Examples:
+        >>> Options(distortion=5).model_dump(exclude_unset=True)
+        {'distortion': 5.0}
+    """
 
     distortion: Annotated[float, Field(ge=1)] | None = Field(
         default=None,

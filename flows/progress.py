@@ -16,6 +16,7 @@ class Step:
     began: float = field(default_factory=time.perf_counter)
     ended: float | None = None
     failed: bool = False
+    retried: bool = False  # it failed, and a later step of its name took its place
 
     @property
     def seconds(self) -> float:
@@ -60,6 +61,14 @@ def step(name: str, detail: str = "") -> Iterator[Step]:
         raise
     finally:
         taken.ended = time.perf_counter()
+
+
+def note_retry(name: str) -> None:
+    """The step of this name that failed last is being tried again."""
+    progress = _current.get() or Progress()
+    failed = [taken for taken in progress.steps if taken.name == name and taken.failed]
+    if failed:
+        failed[-1].retried = True
 
 
 def stop_if_interrupted() -> None:

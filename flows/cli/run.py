@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from contextlib import nullcontext
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -10,7 +11,9 @@ from cyclopts import Group, Parameter
 
 from ..parameters import FileSource, Neo4jSource, Neo4jTarget, Options
 from ..secrets.uris import is_neo4j
+from ..server.local import LocalServer, head_start
 from ..server.telemetry import TELEMETRY_OFF
+from ..server.watchdog import watchdog
 from .exit_codes import NO_EMBEDDING, SUCCEEDED
 from .flags import NEO4J, NO_FILE_FLAGS, NO_SELECTION, FileFlags, SelectionFlags, refuse, refuse_given
 from .terminal import say, show_outcome, watching
@@ -45,7 +48,7 @@ def run(
     Args:
         source: A file, folder, glob or object-store URI; or a Neo4j URI, which also gets the results.
         out: The result folder. If the results have nowhere else to go: ./NAME-graphline.
-        distortion: The longest that an edge may be on the line. With neither limit, it is chosen.
+        distortion: The longest that an edge may be on the line. With neither limit, it is measured.
         max_outliers: The most nodes that may be removed.
         method: "paper" has a worst-case guarantee but far looser results, and needs --distortion.
         start: A node whose end of the line comes first.
@@ -68,7 +71,7 @@ def run(
         refuse_given(needless, "is for Neo4j. Add --write-to, or choose a file's rows with --where.")
     origin, target = _places(source, write_to, file, selection, writing)
 
-    with watching():
+    with watching(), nullcontext() if direct else head_start() as server:
         from ..job import Job, folder_name
 
         if out is None and isinstance(origin, FileSource) and not target:
@@ -88,6 +91,7 @@ def run(
             else:
                 job.check_destinations()
             outcome = _run_flow(
+                server,
                 credentials,
                 source=origin,
                 options=options,
@@ -106,7 +110,7 @@ def demo(*, out: str = "graphline-demo") -> None:
         out: The result folder.
     """
     os.environ.update(TELEMETRY_OFF)
-    with watching(), tempfile.TemporaryDirectory() as scratch:
+    with watching(), head_start() as server, tempfile.TemporaryDirectory() as scratch:
         from graphline.connectors import read_result, results
 
         from ..demo import NODES, SHORTCUT_NAME, SHORTCUTS, write_demo_graph
@@ -115,7 +119,7 @@ def demo(*, out: str = "graphline-demo") -> None:
         say(f"The demo's graph is a line of {NODES:,} nodes, tangled by {SHORTCUTS} planted shortcuts.")
         edges = Path(scratch, "demo.parquet")
         write_demo_graph(edges)
-        outcome = _run_flow(None, fall_back=True, source=FileSource(path=str(edges)), out=out)
+        outcome = _run_flow(server, None, fall_back=True, source=FileSource(path=str(edges)), out=out)
     found = sum(str(node).startswith(SHORTCUT_NAME) for node in read_result(out).outliers)
     show_outcome(outcome, f"The outliers include {found} of the {SHORTCUTS} planted shortcuts.")
 
@@ -143,14 +147,18 @@ def _places(
     )
 
 
-def _run_flow(block: str | None, *, fall_back: bool = False, **parameters: Any) -> dict[str, Any]:
+def _run_flow(
+    server: LocalServer | None, block: str | None, *, fall_back: bool = False, **parameters: Any
+) -> dict[str, Any]:
     for name, value in TELEMETRY_OFF.items():
         os.environ.setdefault(name, value)  # Prefect reads them as it is imported
+    from ..credentials import reference_to
+    from ..flow import embed_graph
+    from ..job import warm_up
     from ..server.session import prefect_session
 
-    with prefect_session(fall_back=fall_back):
-        from ..credentials import reference_to
-        from ..flow import embed_graph
-
+    if server:
+        warm_up()  # in the time that the server still needs
+    with watchdog(), prefect_session(fall_back=fall_back, starting=server):
         outcome: dict[str, Any] = embed_graph(**parameters, credentials=block and reference_to(block))
         return outcome

@@ -90,17 +90,19 @@ def _table(progress: Progress, spinner: Spinner) -> Table:
 
 def _mark(steps: list[Step], spinner: Spinner) -> RenderableType:
     good, bad = "+x" if _err.options.ascii_only else "✓✗"
-    if any(step.failed for step in steps):
+    if any(step.failed and not step.retried for step in steps):
         return Text(bad, "red")
     return Text(good, "green") if all(step.ended for step in steps) else spinner
 
 
 def _note(steps: list[Step]) -> str:
-    cached = sum(step.cached for step in steps)
+    cached, retries = sum(step.cached for step in steps), sum(step.retried for step in steps)
+    times = len(steps) - retries
     notes = [
         steps[-1].detail,
-        f"{len(steps):,} times" if len(steps) > 1 else "",
-        "cached" if cached == len(steps) else f"{cached:,} cached" if cached else "",
+        f"{times:,} times" if times > 1 else "",
+        f"{retries + 1} attempts" if retries else "",
+        "cached" if cached == times else f"{cached:,} cached" if cached else "",
     ]
     return ", ".join(filter(None, notes))
 

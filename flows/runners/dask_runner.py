@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 from uuid import uuid4
 
 import numpy as np
+from prefect.client.schemas.objects import State
 from prefect.context import FlowRunContext
 from prefect.settings import get_current_settings
 
@@ -22,9 +23,10 @@ from graphline.algorithm.request import Method
 from ..cache.store import Cache
 from ..cache.values import digest
 from ..progress import Step, stop_if_interrupted
+from .findings import finding
 from .memory import available_memory, bytes_needed, require_fit
 from .task_runner import StageCall, TaskRunner, code_of
-from .tasks import from_cache, run_task, task_named
+from .tasks import found, run_task, task_named
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 120
@@ -80,7 +82,7 @@ class DaskRunner(TaskRunner):
         if not self._refresh:
             with suppress(KeyError):
                 output, taken.cached = self.cache.load(call.key), True
-                run_task(call.name, call.run_name, from_cache)
+                run_task(call.name, call.run_name, partial(found, finding(output), cached=True))
                 return output
         for _ in range(ATTEMPTS):
             try:
@@ -198,8 +200,10 @@ def _introduce(cache: Cache, marker: str, dask_worker: Any) -> dict[str, Any]:
 
 def _work(
     cache: Cache, stage: Callable[..., Any], code: str, inputs: list[str], options: dict[str, Any], key: str
-) -> None:
+) -> State[None]:
     """Runs on a worker."""
     if code_of(stage) != code:
         raise InputError("A Dask worker runs another version of graphline. Install this one, and restart it.")
-    _store(cache, key, stage(*map(cache.load, inputs), **options))
+    output = stage(*map(cache.load, inputs), **options)
+    _store(cache, key, output)
+    return found(finding(output))

@@ -22,8 +22,9 @@ from graphline.algorithm.runtime.stages import Arguments, Output, Runner, StageR
 from ..cache.store import Cache
 from ..cache.values import digest
 from ..progress import Step, step
+from .findings import finding
 from .memory import require_local_fit
-from .tasks import from_cache, run_task
+from .tasks import found, run_task
 
 
 @dataclass(frozen=True)
@@ -80,15 +81,15 @@ class TaskRunner(Runner):
         """The value under `key`, computed here and stored if the cache lacks it."""
         outputs: list[Output] = []
 
-        def load_or_compute() -> State[None] | None:
+        def load_or_compute() -> State[None]:
             if not self._refresh:
                 with suppress(KeyError):
                     outputs.append(self.cache.load(key))
                     taken.cached = True
-                    return from_cache()
+                    return found(finding(outputs[-1]), cached=True)
             outputs.append(compute())
             self._keep(key, outputs[-1])
-            return None
+            return found(finding(outputs[-1]))
 
         run_task(taken.name, run_name, load_or_compute)
         return outputs.pop()

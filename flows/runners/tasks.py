@@ -5,26 +5,40 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
 
-from prefect import Task
+from prefect import Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
+from prefect.context import TaskRunContext
 from prefect.states import Completed
 
 from graphline.algorithm.errors import TransientError
+
+from ..progress import note_retry
 
 RETRY_SECONDS = [2.0, 10.0, 30.0, 60.0]
 
 Output = TypeVar("Output")
 
 
-def as_task(name: str, work: Callable[[], Output]) -> Output:
-    """Do `work` here, as a task that is never cached and is retried after a transient fault."""
+def as_task(
+    name: str, work: Callable[[], Output], describe: Callable[[Output], str] = lambda _: ""
+) -> Output:
+    """Do `work` here, as a task that is never cached and is retried after a transient fault.
+
+    `describe` words its output for the run's log.
+    """
     outputs: list[Output] = []
-    run_task(name, name, lambda: outputs.append(work()))
+
+    def attempt() -> State[None]:
+        note_retry(name)
+        outputs.append(work())
+        return found(describe(outputs[-1]))
+
+    run_task(name, name, attempt)
     return outputs.pop()
 
 
-def run_task(name: str, run_name: str, work: Callable[[], State[None] | None]) -> None:
+def run_task(name: str, run_name: str, work: Callable[[], State[None]]) -> None:
     """Prefect sees neither inputs nor outputs, so it cannot walk, hash, store or keep them."""
     call = _Call(work)
     try:
@@ -33,9 +47,26 @@ def run_task(name: str, run_name: str, work: Callable[[], State[None] | None]) -
         del call.work  # the engine's reference cycles would keep its arrays until the next collection
 
 
-def from_cache() -> State[None]:
-    """The state of a task whose result was found in the cache."""
-    return Completed(name="Cached")
+def found(finding: str, *, cached: bool = False) -> State[None]:
+    """The state that ends a task. The run's log gets the finding, in place of Prefect's own last line."""
+    context = TaskRunContext.get()
+    assert context
+    message = f"{finding or 'done'}{' (cached)' if cached else ''}"
+    get_run_logger().info("%s: %s", context.task_run.name, message)
+    _described.add(str(context.task_run.id))
+    return Completed(name="Cached" if cached else "Completed", message=message)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    task_run = getattr(record, "task_run_id", "")
+    if task_run in _described and record.getMessage().startswith("Finished in state"):
+        _described.remove(task_run)
+        return record.levelno > logging.INFO
+    return True
+
+
+_described: set[str] = set()
+logging.getLogger("prefect.task_runs").addFilter(_is_news)
 
 
 @cache

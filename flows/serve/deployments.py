@@ -8,7 +8,6 @@ from uuid import UUID
 
 import platformdirs
 from prefect.client.orchestration import get_client
-from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.schedules import Schedule
@@ -38,14 +37,15 @@ def register(name: str, defaults: dict[str, Any], schedule: Schedule | None) -> 
     Neo4jCredentials.register_type_and_schema()
     if block := defaults.get("credentials"):
         defaults = {**defaults, "credentials": _reference(block)}
-    own = _deployment(name, defaults, [schedule] if schedule else [])
-    demo = _deployment(
+    runner = _runner()
+    own = _add(runner, name, defaults, [schedule] if schedule else [])
+    demo = _add(
+        runner,
         "demo",
         {"source": {"path": _demo_file()}},
         description="A generated line with a few tangles. Run it as it is, then open the run's artifacts.",
     )
-    runner = _runner()
-    return runner, Served(*(cast(UUID, runner.add_deployment(each)) for each in (own, demo)))
+    return runner, Served(own, demo)
 
 
 def _runner() -> Runner:
@@ -58,21 +58,28 @@ def _runner() -> Runner:
         tempfile.tempdir = usual
 
 
-def _deployment(
+def _add(
+    runner: Runner,
     name: str,
     parameters: dict[str, Any],
     schedules: list[Schedule] | None = None,
     description: str | None = None,
-) -> RunnerDeployment:
-    return RunnerDeployment.from_flow(
+) -> UUID:
+    """As a flow and not as a deployment, so that each run is handed the flow and this process's path.
+
+    A deployment's run would import it by name, and look in the working directory first.
+    """
+    added = runner.add_flow(
         embed_graph,
         name,
         parameters=parameters,
         schedules=schedules or [],
+        paused=False,
         description=description,
         concurrency_limit=1,
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
+    return cast(UUID, added)
 
 
 def _reference(block: str) -> dict[str, Any]:

@@ -4,11 +4,13 @@ import asyncio
 import io
 import signal
 import sys
+import time
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import redirect_stdout, suppress
 from contextvars import copy_context
 from datetime import datetime
+from multiprocessing import resource_tracker
 from uuid import UUID
 
 import httpx
@@ -23,6 +25,9 @@ from graphline.algorithm.errors import GraphlineError
 from ..secrets.uris import redact
 from ..server.session import server_fault
 from .deployments import POLL_SECONDS
+from .recovery import recover, recover_at_start
+
+RECOVER_SECONDS = 20
 
 _STARTED = FlowRunFilter.model_validate({"state": {"type": {"not_any_": ["SCHEDULED", "PENDING"]}}})
 
@@ -30,6 +35,9 @@ _STARTED = FlowRunFilter.model_validate({"state": {"type": {"not_any_": ["SCHEDU
 def execute_runs(runner: Runner, deployments: Sequence[UUID]) -> None:
     """Print a line when a run starts or ends. Leaves by KeyboardInterrupt, with the schedules paused."""
     news = _News(deployments)
+    recover_at_start(deployments)
+    recovered = time.monotonic()
+    resource_tracker.ensure_running()  # or the first run would start it, which undoes the mask below
     # A terminal signals every process of the job. Runs inherit this thread's mask, so they miss that
     # signal and are cancelled in good order, not crashed.
     deaf = (signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
@@ -41,6 +49,9 @@ def execute_runs(runner: Runner, deployments: Sequence[UUID]) -> None:
         serving = thread.submit(lambda: context.run(asyncio.run, runner.start()))
         try:
             while not wait([serving], POLL_SECONDS).done:
+                if time.monotonic() - recovered > RECOVER_SECONDS:
+                    recover(deployments)
+                    recovered = time.monotonic()
                 news.tell()
         finally:
             _stop(runner, serving)

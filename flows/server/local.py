@@ -12,61 +12,101 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from http.client import HTTPConnection, HTTPException
 
+from ..startup import collect_garbage_less_often
 from .telemetry import TELEMETRY_OFF
 
 HOST = "127.0.0.1"
 START_SECONDS = 300
 STOP_SECONDS = 10
 
+# Kept in memory, a lease dies with the server, and the slot that it held is then never freed.
+LASTING_LEASES = {
+    "PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE": "prefect.server.concurrency.lease_storage.filesystem"
+}
+# Registering Prefect's own block types takes seconds. The memo would tell later servers that it was done.
+_QUICK_START = {
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+}
 
-@contextmanager
-def local_server(
-    port: int = 0, *, ui: bool = False, settings: Mapping[str, str] | None = None
-) -> Iterator[str]:
-    """Run a server on Prefect's usual database, and yield its API's address once it answers.
+
+class LocalServer:
+    """A server on Prefect's usual database. It starts in the background, and runs until `close`.
 
     Args:
         port: 0 takes any free port.
         ui: Also serve the UI and run schedules. Without it, the server only records runs.
         settings: Further environment variables for the server.
     """
-    environment = {**os.environ, **TELEMETRY_OFF, "PREFECT_SERVER_UI_API_URL": "/api", **(settings or {})}
-    command = [sys.executable, "-P", "-m", __name__, str(port), "full" if ui else "bare"]
-    with (
-        tempfile.TemporaryFile("w+", errors="replace") as log,
+
+    def __init__(self, port: int = 0, *, ui: bool = False, settings: Mapping[str, str] | None = None) -> None:
+        environment = {**LASTING_LEASES, **os.environ, **TELEMETRY_OFF, "PREFECT_SERVER_UI_API_URL": "/api"}
+        self._log = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115 (closed in `close`)
         # In a session of its own, Ctrl-C misses the server, which can then record how the run ended.
-        subprocess.Popen(
-            command,
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(port), "full" if ui else "bare"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=log,
-            env=environment,
+            stderr=self._log,
+            env={**environment, **(settings or {})},
             start_new_session=True,
-        ) as server,
-    ):
-        assert server.stdin
-        assert server.stdout
-        try:
-            bound = server.stdout.readline().strip()
-            if not (bound.isdigit() and _answers(int(bound))):
-                from graphline.algorithm.errors import GraphlineError
+        )
 
-                log.seek(0)
-                causes = [line for line in log.read().splitlines() if "Error" in line]
-                raise GraphlineError(
-                    f"A local Prefect server did not start ({causes[-1] if causes else 'no answer'}). "
-                    "Mend that, or set PREFECT_API_URL to a running server."
-                )
-            yield f"http://{HOST}:{int(bound)}/api"
-        finally:
-            server.stdin.close()
+    def wait_for_address(self) -> str:
+        """The API's address, once it answers. Call this only once."""
+        assert self._process.stdout
+        bound = self._process.stdout.readline().strip()
+        if bound.isdigit() and _answers(int(bound)):
+            return f"http://{HOST}:{int(bound)}/api"
+        from graphline.algorithm.errors import GraphlineError
+
+        self._log.seek(0)
+        causes = [line for line in self._log.read().splitlines() if "Error" in line]
+        raise GraphlineError(
+            f"A local Prefect server did not start ({causes[-1] if causes else 'no answer'}). "
+            "Mend that, or set PREFECT_API_URL to a running server."
+        )
+
+    def close(self) -> None:
+        assert self._process.stdin
+        if self._log.closed:
+            return
+        with self._log, self._process:
+            self._process.stdin.close()
             try:
-                server.wait(STOP_SECONDS)
+                self._process.wait(STOP_SECONDS)
             except subprocess.TimeoutExpired:
-                server.kill()
+                self._process.kill()
+
+
+@contextmanager
+def local_server(
+    port: int = 0, *, ui: bool = False, settings: Mapping[str, str] | None = None
+) -> Iterator[str]:
+    """Run a `LocalServer`, and yield its API's address once it answers."""
+    with closing(LocalServer(port, ui=ui, settings=settings)) as server:
+        yield server.wait_for_address()
+
+
+def temporary_server() -> LocalServer:
+    """One that only records a command's run."""
+    return LocalServer(settings=_QUICK_START)
+
+
+@contextmanager
+def head_start() -> Iterator[LocalServer | None]:
+    """A temporary server that starts while this process imports its libraries, unless one is named.
+
+    Whether a profile names one is known only once Prefect is imported. This one is then stopped unused.
+    """
+    if os.environ.get("PREFECT_API_URL"):
+        yield None
+    else:
+        with closing(temporary_server()) as server:
+            yield server
 
 
 def _answers(port: int) -> bool:
@@ -106,6 +146,7 @@ def _serve(port: int, full: bool) -> None:
 
     threading.Thread(target=stop_with_parent, daemon=True).start()
 
+    collect_garbage_less_often()
     import uvicorn
     from filelock import FileLock
     from prefect.server.api.server import create_app

@@ -1,7 +1,7 @@
 """A Prefect server for one command: the configured one, or else a temporary one."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import httpx
 from prefect.client.orchestration import get_client
@@ -13,20 +13,19 @@ from graphline.algorithm.errors import GraphlineError
 
 from ..progress import step
 from ..secrets.uris import redact
-from .local import local_server
+from .local import LocalServer, temporary_server
 
 FLUSH_SECONDS = 30
 
-# Registering Prefect's own block types takes seconds. The memo would tell later servers that it was done.
-_QUICK_START = {
-    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
-    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
-}
-
 
 @contextmanager
-def prefect_session(*, fall_back: bool = False) -> Iterator[None]:
-    """With `fall_back`, a configured server that does not answer is passed over instead of reported."""
+def prefect_session(*, fall_back: bool = False, starting: LocalServer | None = None) -> Iterator[None]:
+    """Flows inside run on that server.
+
+    Args:
+        fall_back: A configured server that does not answer is passed over instead of reported.
+        starting: The temporary server, if it was given a head start.
+    """
     api_url = get_current_settings().api.url
     fault = server_fault() if api_url else None
     if fault and not fall_back:
@@ -37,8 +36,10 @@ def prefect_session(*, fall_back: bool = False) -> Iterator[None]:
     with ExitStack() as stack:
         if fault or not api_url:
             with step("start Prefect", "a temporary server, for this command only"):
-                api_url = stack.enter_context(local_server(settings=_QUICK_START))
+                api_url = stack.enter_context(closing(starting or temporary_server())).wait_for_address()
             stack.enter_context(temporary_settings({"api.url": api_url}))
+        elif starting:
+            starting.close()
         stack.callback(flush)
         try:
             yield

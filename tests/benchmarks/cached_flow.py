@@ -1,22 +1,30 @@
-"""A repeat run with every stage cached, against reading and writing alone.
+"""What Prefect adds to a run whose stages are all cached.
 
-    python -m tests.benchmarks.cached_flow [--nodes N] [--distortion C]
+    python -m tests.benchmarks.cached_flow [--only command|flow] [--nodes N] [--distortion C]
 
-It runs on the configured Prefect server, or on one that it starts before the timing.
+command: `graphline run` on a small file, against the same with --direct. Each is a new process.
+flow: the flow on a large graph, against reading and writing alone, in one process. It runs on the
+configured Prefect server, or on one that it starts before the timing.
 """
 
 import argparse
 import os
+import resource
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 from graphline.algorithm.inputs.graphs import as_graph
 from graphline.connectors import read_edges, read_result, write_result
+from graphline.flows.server.local import local_server
 from graphline.flows.server.telemetry import TELEMETRY_OFF
 from tests.benchmarks.timed import save_shuffled
 from tests.graphs import planted
+
+SMALL = 2000
 
 
 def seconds(work):
@@ -25,7 +33,41 @@ def seconds(work):
     return time.perf_counter() - began
 
 
-def measure(folder, nodes, distortion, repeats):
+def cpu_of_children():
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
+
+
+def measure_command(folder, repeats):
+    edges, home = folder / "small.parquet", {"PREFECT_HOME": str(folder / "prefect")}
+    save_shuffled(planted("shortcuts on a band", SMALL).edges, edges)
+    command = [sys.executable, "-P", "-m", "graphline.flows", "run", edges, "--out", folder / "small"]
+    unconfigured = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"} | home
+
+    def timed(flags, env):
+        before = cpu_of_children()
+        wall = seconds(
+            lambda: subprocess.run(
+                [*command, *flags], env=unconfigured | env, capture_output=True, check=True
+            )
+        )
+        return wall, cpu_of_children() - before
+
+    with local_server(settings=home) as api_url:
+        ways = {
+            "--direct": (["--direct"], {}),
+            "on a running server": ([], {"PREFECT_API_URL": api_url}),
+            "with a temporary server": ([], {}),
+        }
+        timed(*ways["on a running server"])  # fills the caches
+        rounds = [[timed(*way) for way in ways.values()] for _ in range(repeats)]
+    medians = [list(map(statistics.median, zip(*way, strict=True))) for way in zip(*rounds, strict=True)]
+    print(f"graphline run on {SMALL:,} nodes, median of {repeats}")
+    for name, (wall, cpu) in zip(ways, medians, strict=True):
+        print(f"{name:<28} {wall:7.2f} s  {wall / medians[0][0]:5.2f} x  ({cpu:.2f} s of CPU)")
+
+
+def measure_flow(folder, nodes, distortion, repeats):
     from graphline.flows import FileSource, Options, embed_graph
 
     edges, out = folder / "edges.parquet", folder / "out"
@@ -55,6 +97,7 @@ def measure(folder, nodes, distortion, repeats):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--only", choices=["command", "flow"])
     parser.add_argument("--nodes", type=int, default=1_000_000)
     parser.add_argument("--distortion", type=int, default=5, help="0 has it chosen")
     parser.add_argument("--repeats", type=int, default=5)
@@ -62,10 +105,14 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         os.environ.update(TELEMETRY_OFF, GRAPHLINE_CACHE=f"{scratch}/cache")
         os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "WARNING"
+        if given.only != "flow":
+            measure_command(Path(scratch), given.repeats)
+        if given.only == "command":
+            return
         from graphline.flows.server.session import prefect_session
 
         with prefect_session():
-            measure(Path(scratch), given.nodes, given.distortion or None, given.repeats)
+            measure_flow(Path(scratch), given.nodes, given.distortion or None, given.repeats)
 
 
 if __name__ == "__main__":

@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from prefect import flow
-from prefect.exceptions import ParameterTypeError
 
-from graphline.algorithm import InputError, embed, embedding
+from graphline.algorithm import InputError, embed, solving
 from graphline.algorithm.proof.obstructions import collect
 from graphline.algorithm.request import Answer
 from graphline.connectors import read_result
@@ -101,6 +100,22 @@ def test_a_run_leaves_its_artifacts(tmp_path, prefect_api):
     assert all(row["reason"] for row in rows)
 
 
+def test_a_run_is_named_after_its_source_and_each_task_says_what_it_found(tmp_path, prefect_api):
+    outcome = run(tmp_path, tangled_lines(), distortion=2)
+    recorded = latest_flow_run(prefect_api)
+    assert recorded["name"].startswith("edges.parquet ")
+
+    def whole_log():
+        logs = records_of(prefect_api, "logs", recorded["id"])
+        return any(log["message"].startswith("Finished") and not log["task_run_id"] for log in logs) and logs
+
+    said = [log["message"] for log in eventually(whole_log) if log["task_run_id"]]
+    assert len(said) == len(outcome["stages"]) + len(NEVER_CACHED) + 1
+    assert {"read: 61 nodes, 119 edges", f"write: The results are in {tmp_path / 'out'}"} <= set(said)
+    assert any("outlier" in line or "removed" in line for line in said)
+    assert not any("Finished in state" in line for line in said)
+
+
 def test_a_long_stage_shows_while_it_runs(prefect_api, monkeypatch):
     monkeypatch.setattr(artifacts, "UPDATE_SECONDS", 0.05)
 
@@ -125,7 +140,7 @@ def test_infeasible_is_a_completed_run_of_that_name(tmp_path, prefect_api):
 
 
 def test_rejected_is_a_completed_run_of_that_name(tmp_path, prefect_api, monkeypatch):
-    monkeypatch.setitem(embedding.METHODS, "paper", lambda *_: Answer(None, 1, collect([])))
+    monkeypatch.setitem(solving.METHODS, "paper", lambda *_: Answer(None, 1, collect([])))
     run(tmp_path, clique(3), distortion=1, max_outliers=0, method="paper")
     state = latest_flow_run(prefect_api)["state"]
     assert (state["type"], state["name"]) == ("COMPLETED", "Rejected")
@@ -155,20 +170,3 @@ def test_results_with_nowhere_to_go_outlast_the_working_folder(tmp_path, monkeyp
     outcome = embed_graph({"path": save(tmp_path / "roads.parquet", clique(3))}, {"distortion": 2})
     assert Path(outcome["folder"]).is_relative_to(tmp_path / "data")
     assert read_result(outcome["folder"]).status == "met"
-
-
-@pytest.mark.parametrize(
-    "parameters",
-    [
-        {"source": {"uri": "neo4j://neo4j:hunter2@127.0.0.1"}},
-        {"source": {"uri": "neo4j://127.0.0.1", "password": "hunter2"}},
-        {"source": {"path": "edges.parquet"}, "credentials": {"password": "hunter2"}},
-    ],
-    ids=["in a URI", "in a field", "in place of a block"],
-)
-def test_a_misplaced_password_is_refused_and_recorded_nowhere(prefect_api, caplog, parameters):
-    with pytest.raises(ParameterTypeError, match="must not hold a password") as refusal:
-        embed_graph(**parameters)
-    recorded = latest_flow_run(prefect_api)
-    assert "***" in json.dumps(recorded["parameters"])
-    assert "hunter2" not in json.dumps([recorded, caplog.text, str(refusal.value)])

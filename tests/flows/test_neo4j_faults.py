@@ -13,8 +13,10 @@ import pytest
 from graphline.connectors.neo4j import clear
 from graphline.connectors.neo4j.store.lease import BATCH
 from graphline.flows import embed_graph
+from graphline.flows.runners.tasks import task_named
 from tests.connectors.neo4j.support import add_path, order_in, snapshot, states
-from tests.fixtures.prefect import GRAPHLINE
+from tests.fixtures.prefect import GRAPHLINE, latest_flow_run
+from tests.waiting import eventually
 
 SIZE = BATCH + 100
 LOCK_LAST_NODE = "MATCH (n:Read) WITH n ORDER BY id(n) DESC LIMIT 1 SET n.id = n.id"
@@ -22,6 +24,14 @@ LOCK_LAST_NODE = "MATCH (n:Read) WITH n ORDER BY id(n) DESC LIMIT 1 SET n.id = n
 
 def run_flow(uri):
     return embed_graph({"uri": uri, "labels": ["Read"], "key": "id"}, {"distortion": 1, "method": "paper"})
+
+
+@pytest.fixture(autouse=True)
+def prompt_retries(monkeypatch):
+    """A database that is back after 13 seconds would be tried again only after 42."""
+    for name in "read", "write":
+        monkeypatch.setattr(task_named(name), "retries", 100)
+        monkeypatch.setattr(task_named(name), "retry_delay_seconds", 1)
 
 
 @pytest.fixture
@@ -42,7 +52,7 @@ def assert_half_written(server):
     assert states(server) == ["writing"]
 
 
-def test_the_flow_is_killed_in_the_middle_of_a_write(neo4j, undisturbed):
+def test_the_flow_is_killed_in_the_middle_of_a_write(neo4j, undisturbed, prefect_api):
     options = ["--label", "Read", "--key", "id", "--distortion", "1", "--method", "paper"]
     with (
         neo4j.uncommitted(LOCK_LAST_NODE),
@@ -53,6 +63,7 @@ def test_the_flow_is_killed_in_the_middle_of_a_write(neo4j, undisturbed):
         finally:
             flow.kill()
     assert_half_written(neo4j)
+    eventually(lambda: latest_flow_run(prefect_api)["state_name"] == "Crashed")  # with no further command
     # The dead run's lease is there. Let it lapse now; that it does so by itself has its own test.
     assert neo4j.cypher("MATCH (l:GraphlineLease) SET l.expiresAt = datetime() RETURN 1")
     run_flow(neo4j.uri)

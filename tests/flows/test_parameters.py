@@ -1,12 +1,11 @@
-import re
+import doctest
+from importlib import import_module
 
 import pytest
 from pydantic import ValidationError
 
 import graphline.flows
 from graphline.flows import FileSource, Neo4jSource, Neo4jTarget, Options
-from graphline.flows.job import folder_name
-from graphline.flows.secrets.uris import NO_SECRET_PATTERN, redact
 
 
 @pytest.mark.parametrize("model", [FileSource, Neo4jSource, Neo4jTarget, Options])
@@ -17,54 +16,13 @@ def test_every_field_is_described_and_no_other_is_accepted(model):
         model(distorsion=3)
 
 
-@pytest.mark.parametrize(
-    "uri",
-    [
-        "neo4j://neo4j:hunter2@localhost:7687",
-        "bolt+s://:hunter2@localhost",
-        "neo4j://neo4j:a@b c/hunter2@localhost",
-        "neo4j://me@example.org:hunter2@localhost",
-        "s3://KEY:a/b+hunter2@bucket/edges.parquet",
-        "abfs://container/edges.parquet?sv=1&sig=hunter2",
-    ],
-)
-def test_a_secret_in_a_uri_is_refused_and_not_repeated(uri):
-    with pytest.raises(ValidationError, match="must not hold a password") as refusal:
-        FileSource(path=uri)
-    assert "hunter2" not in str(refusal.value) + redact(f"Cannot reach {uri} now")
-    assert not re.search(NO_SECRET_PATTERN, uri)
-
-
-@pytest.mark.parametrize(
-    "location",
-    [
-        "neo4j://localhost:7687",
-        "neo4j://[::1]:7687",
-        "abfs://container@account.dfs.core.windows.net/edges",
-        "hdfs://namenode:8020/users/me@work/edges",
-        "s3://bucket/day=12:30/me@work.parquet",
-        "C:/data/me@work.csv",
-    ],
-)
-def test_an_innocent_location_is_left_alone(location):
-    assert FileSource(path=location).path == redact(location) == location
-    assert re.search(NO_SECRET_PATTERN, location)
-
-
-@pytest.mark.parametrize(
-    ("source", "name"),
-    [
-        ("data/roads.csv.gz", "roads"),
-        ("data/roads/", "roads"),
-        ("data/roads/*.parquet", "roads"),
-        ("s3://bucket/roads.parquet?region=eu-west-1", "roads"),
-        ("*.csv", "edges"),
-    ],
-)
-def test_the_default_folder_is_named_after_the_source(source, name):
-    assert folder_name(source) == f"{name}-graphline"
-
-
 def test_every_public_name_loads():
     assert all(getattr(graphline.flows, name) for name in graphline.flows.__all__)
     assert not hasattr(graphline.flows, "missing")
+
+
+@pytest.mark.parametrize("module", ["parameters", "credentials", "flow"])
+def test_the_docstrings_examples_run(module):
+    failed, tried = doctest.testmod(import_module(f"graphline.flows.{module}"))
+    assert tried
+    assert not failed

@@ -4,8 +4,6 @@ import os
 import re
 import subprocess
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from pathlib import Path
 
 import psutil
 
@@ -15,10 +13,32 @@ from tests.waiting import eventually
 PATIENCE = 300
 
 
-@dataclass
 class Serving:
-    process: psutil.Popen
-    folder: Path
+    def __init__(self, folder, env):
+        self.folder = folder
+        self.env = {**os.environ, "XDG_DATA_HOME": str(folder / "data"), **env}
+
+    def start(self, *arguments):
+        with (self.folder / "terminal.txt").open("w") as terminal:
+            self.process = psutil.Popen(
+                [*GRAPHLINE, "serve", *arguments],
+                cwd=self.folder,
+                env=self.env,
+                stdout=terminal,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+            )
+        self.wait_for("Press Ctrl-C to stop.")
+
+    def cut_the_power(self):
+        """All are frozen before any is killed, so that none can react to another's end."""
+        family = [*self.process.children(recursive=True), self.process]
+        for act in (psutil.Process.suspend, psutil.Process.kill):
+            for member in family:
+                with suppress(psutil.NoSuchProcess):
+                    act(member)
+        self.process.wait()
+        eventually(lambda: not any(map(is_alive, family)))
 
     @property
     def terminal(self):
@@ -40,31 +60,29 @@ class Serving:
     def stop(self, signal):
         """Signal the whole group. Returns the exit code and the processes that outlived it."""
         family = self.process.children(recursive=True)
+        # Python's own helper for child processes ends when its parent has, and so a moment later.
+        trackers = [member for member in family if "resource_tracker" in " ".join(member.cmdline())]
         os.killpg(self.process.pid, signal)
-        return self.process.wait(PATIENCE), [member for member in family if member.is_running()]
+        code = self.process.wait(PATIENCE)
+        eventually(lambda: not any(map(is_alive, trackers)))
+        return code, list(filter(is_alive, family))
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 @contextmanager
 def serving(folder, *arguments, env=None):
-    with (folder / "terminal.txt").open("w") as terminal:
-        process = psutil.Popen(
-            [*GRAPHLINE, "serve", *arguments],
-            cwd=folder,
-            env={**os.environ, "XDG_DATA_HOME": str(folder / "data"), **(env or {})},
-            stdout=terminal,
-            stderr=subprocess.STDOUT,
-            start_new_session=True,
-        )
+    served = Serving(folder, env or {})
     try:
-        served = Serving(process, folder)
-        served.wait_for("Press Ctrl-C to stop.")
+        served.start(*arguments)
         yield served
     finally:
-        if process.poll() is None:
-            for member in [*process.children(recursive=True), process]:
-                with suppress(psutil.NoSuchProcess):
-                    member.kill()
-            process.wait()
+        if served.process.poll() is None:
+            served.cut_the_power()
 
 
 def ended_run(api, run_id):

@@ -7,6 +7,8 @@ import re
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from datetime import UTC, datetime
 
 import httpx
 import pyarrow.parquet as pq
@@ -25,6 +27,8 @@ LENGTH = 60
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
     folder = tmp_path_factory.mktemp("served")
+    (folder / "graphline").mkdir()  # every run here would fail if it were taken for the installed package
+    (folder / "graphline/__init__.py").write_text("raise SystemExit('This is not graphline.')")
     env = {
         "PREFECT_HOME": str(folder / "prefect"),
         "GRAPHLINE_CACHE": str(folder / "cache"),
@@ -55,6 +59,17 @@ def reads(neo4j, api):
 
 def trigger(api, served, **parameters):
     return api.post(f"/deployments/{served.deployment}/create_flow_run", json={"parameters": parameters})
+
+
+@contextmanager
+def stalled_run(api, served):
+    """A run that has started, and waits for a database that does not answer."""
+    with socket.create_server(("127.0.0.1", 0)) as silent_neo4j:
+        uri = f"bolt://127.0.0.1:{silent_neo4j.getsockname()[1]}"
+        run = trigger(api, served, source={"uri": uri, "labels": ["Read"]}).json()
+        silent_neo4j.settimeout(PATIENCE)
+        with silent_neo4j.accept()[0]:
+            yield api.get(f"/flow_runs/{run['id']}").json()
 
 
 def field(page, title):
@@ -135,10 +150,53 @@ def test_no_password_is_logged_stored_cached_or_written(served, api, neo4j, read
         assert [place for place, content in places.items() if password.encode() in content] == []
 
 
+def test_a_schedule_added_in_the_ui_keeps_all_of_the_job(served, api, page):
+    job = {
+        "source": {"path": "edges.csv", "header": True},
+        "options": {"distortion": 4, "max_outliers": 9},
+        "write_to": {"uri": "bolt://127.0.0.1", "key": "id"},
+        "out": "result",
+    }
+    address = f"/deployments/{served.deployment}"
+    api.patch(address, json={"parameters": job}).raise_for_status()
+    page.goto(served.pages[0])
+    page.get_by_role("button", name="Schedule", exact=True).click()
+    dialog = page.get_by_role("dialog")
+    dialog.get_by_role("tab", name="Cron").click()
+    dialog.get_by_role("textbox").first.fill(f"0 {(datetime.now(UTC).hour + 12) % 24} * * *")
+    expect(dialog.get_by_text("Max Outliers")).to_be_visible()
+    with page.expect_response("**/schedules") as created:
+        dialog.get_by_role("button", name="Save").click()
+    assert created.value.ok, created.value.text()
+
+    [schedule] = api.get(f"{address}/schedules").json()
+    api.post(f"{address}/schedule", json={}).raise_for_status()
+    planned = {"flow_runs": {"state": {"type": {"any_": ["SCHEDULED"]}}}}
+    runs = api.post("/flow_runs/filter", json=planned).json()
+    api.delete(f"{address}/schedules/{schedule['id']}").raise_for_status()
+    api.patch(address, json={"parameters": {}}).raise_for_status()
+    assert schedule["parameters"] == {}
+    assert runs
+    assert all(run["parameters"] == job for run in runs)
+
+
+def test_after_a_power_cut_the_dead_run_is_crashed_and_its_slot_is_free(served, api):
+    with stalled_run(api, served) as run:
+        assert run["state_name"] == "Running"
+        served.cut_the_power()
+    served.start("--port", str(api.base_url.port))
+    served.wait_for(f"{run['name']}: Crashed. Its process was killed")
+    assert (
+        api.get(f"/deployments/{served.deployment}").json()["global_concurrency_limit"]["active_slots"] == 0
+    )
+    # The last test starts this deployment's next run.
+
+
 def test_the_demo_deployment_runs_as_it_is(served, api):
     demo = served.pages[1].rpartition("/")[2]
     run = ended_run(api, api.post(f"/deployments/{demo}/create_flow_run", json={}).json()["id"])
     assert run["state_name"] == "Completed", run["state"]["message"]
+    assert run["name"].startswith("demo.parquet ")
     assert len(list((served.folder / "data").rglob("report.html"))) == 1
 
 
@@ -153,13 +211,9 @@ def test_requests_that_collide_in_the_database_all_succeed(served, api):
 
 
 def test_ctrl_c_cancels_the_run_and_leaves_nothing_running(served, api):
-    with socket.create_server(("127.0.0.1", 0)) as silent_neo4j:
-        uri = f"bolt://127.0.0.1:{silent_neo4j.getsockname()[1]}"
-        run = trigger(api, served, source={"uri": uri, "labels": ["Read"]}).json()
-        silent_neo4j.settimeout(PATIENCE)
-        with silent_neo4j.accept()[0]:
-            assert len(served.process.children()) >= 2  # the server and the run
-            assert served.stop(signal.SIGINT) == (0, [])
+    with stalled_run(api, served) as run:
+        assert len(served.process.children()) >= 2  # the server and the run
+        assert served.stop(signal.SIGINT) == (0, [])
     stopping = served.terminal.partition("Stopping...")[2]
     assert f"{run['name']}: Cancelled." in stopping
     assert "Traceback" not in stopping

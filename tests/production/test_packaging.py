@@ -14,6 +14,7 @@ from prefect.flows import load_flow_from_entrypoint
 
 from graphline.flows import embed_graph
 from graphline.flows.serve.parameter_file import read_parameters
+from graphline.flows.server.local import LASTING_LEASES
 from graphline.flows.server.telemetry import TELEMETRY_OFF
 
 ROOT = Path(__file__).parents[2]
@@ -87,3 +88,8 @@ def test_the_image_turns_off_the_same_telemetry_as_the_command_line():
     assert {f"{name}={value}" for name, value in TELEMETRY_OFF.items()} <= set(
         (ROOT / "deploy/Dockerfile").read_text().split()
     )
+
+
+def test_compose_keeps_leases_through_a_restart():
+    server = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"]["prefect"]
+    assert LASTING_LEASES.items() <= server["environment"].items()

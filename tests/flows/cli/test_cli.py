@@ -9,13 +9,14 @@ import uuid
 import psutil
 import pytest
 
+from graphline.algorithm import TransientError
 from graphline.connectors import read_result
-from graphline.flows import Neo4jCredentials
+from graphline.flows import Neo4jCredentials, job
 from graphline.flows.cli import run as run_command
 from graphline.flows.cli.app import execute
 from graphline.flows.cli.flags import SelectionFlags
 from graphline.flows.demo import SHORTCUTS
-from graphline.flows.runners import direct
+from graphline.flows.runners import direct, tasks
 from tests.fixtures.prefect import configured, graphline, latest_flow_run
 from tests.flows.edges import clique, save, tangled_lines
 from tests.waiting import eventually
@@ -177,6 +178,22 @@ def test_ctrl_c_stops_the_other_threads_too_and_writes_nothing(cli, monkeypatch,
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize(("faults", "mark"), [(2, "✓"), (9, "✗")])
+def test_a_write_is_marked_by_how_its_last_attempt_ended(cli, prefect_api, monkeypatch, faults, mark):
+    left = iter(range(faults))
+
+    def write_result(*_, **__):
+        if next(left, None) is not None:
+            raise TransientError("The disk is away.")
+
+    monkeypatch.setattr(job, "write_result", write_result)
+    monkeypatch.setattr(tasks.task_named("write"), "retry_delay_seconds", 0)
+    code, _, err = cli("run edges.parquet --distortion 2")
+    [row] = [line for line in err.splitlines() if line[2:].startswith("write")]
+    assert (code == 0, row[0]) == (mark == "✓", mark)
+    assert f"{min(faults + 1, 5)} attempts" in row
+
+
 def test_a_configured_server_that_is_down_is_reported(cli):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
@@ -226,7 +243,7 @@ def test_the_demo_needs_no_server_is_quiet_and_leaves_nothing_running(tmp_path):
 def test_a_killed_run_takes_its_temporary_server_with_it(tmp_path):
     mark = uuid.uuid4().hex
     environment = {**os.environ, "PREFECT_HOME": str(tmp_path / "prefect"), "MARK": mark}
-    script = "from graphline.flows.local_server import local_server\nwith local_server(): input()"
+    script = "from graphline.flows.server.local import LocalServer\nserver = LocalServer()\ninput()"
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, env=environment) as command:
         eventually(lambda: len(processes_marked(mark)) > 1)
         command.kill()

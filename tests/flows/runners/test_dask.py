@@ -19,8 +19,8 @@ from graphline.connectors import read_result
 from graphline.flows import FileSource, Neo4jCredentials, Options, embed_graph
 from graphline.flows.cache.store import Cache
 from graphline.flows.runners import dask_runner, memory
-from tests.flows import worker_stages
 from tests.flows.edges import answer, save, tangled_lines
+from tests.flows.runners import worker_stages
 
 pytestmark = pytest.mark.usefixtures("prefect_api", "cache_folder")
 

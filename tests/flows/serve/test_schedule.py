@@ -1,11 +1,7 @@
 """`graphline serve` on a configured Prefect server."""
 
 import signal
-from datetime import timedelta
 
-from prefect.schedules import Interval
-
-from graphline.flows.serve.deployments import register
 from tests.fixtures.prefect import records_of
 from tests.production.serving import PATIENCE, serving
 from tests.waiting import eventually
@@ -16,6 +12,8 @@ NEVER_CACHED = {"check", "read", "write"}
 def test_a_schedule_fires_and_its_second_run_comes_from_the_cache(tmp_path, prefect_api, cache_folder):
     (tmp_path / "edges.csv").write_text("source,target\n" + "".join(f"{n},{n + 1}\n" for n in range(50)))
     (tmp_path / "job.yaml").write_text("source: {path: edges.csv}\noptions: {distortion: 1}\nout: result\n")
+    (tmp_path / "graphline/flows").mkdir(parents=True)  # as a checkout is: it has no __init__.py at its top
+    (tmp_path / "graphline/flows/__init__.py").write_text("raise SystemExit('This is not graphline.')")
     (tmp_path / "runner_storage").touch()  # as unusable as one in /tmp that another user made
 
     options = ("--name", "often", "--parameters", "job.yaml", "--interval", "10s")
@@ -46,11 +44,3 @@ def test_a_schedule_fires_and_its_second_run_comes_from_the_cache(tmp_path, pref
     deployment = prefect_api.get(f"/deployments/{served.deployment}").json()
     assert deployment["paused"]
     assert deployment["global_concurrency_limit"]["limit"] == 1
-
-
-def test_serving_again_replaces_the_schedule_and_the_parameters(prefect_api, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
-    register("twice", {"source": {"path": "edges.csv"}}, Interval(timedelta(days=1)))
-    _, served = register("twice", {}, None)
-    deployment = prefect_api.get(f"/deployments/{served.own}").json()
-    assert (deployment["schedules"], deployment["parameters"]) == ([], {})

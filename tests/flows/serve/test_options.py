@@ -6,8 +6,7 @@ from datetime import timedelta
 import pytest
 
 from graphline.algorithm import GraphlineError, InputError
-from graphline.flows import Neo4jCredentials
-from graphline.flows.serve.deployments import register, require_usable_name
+from graphline.flows.serve.deployments import require_usable_name
 from graphline.flows.serve.parameter_file import read_parameters
 from graphline.flows.serve.schedule import checked_schedule
 from graphline.flows.serve.server import prefect_ui
@@ -108,13 +107,3 @@ def test_a_configured_server_is_never_replaced_by_a_local_one():
                 pass
             with pytest.raises(InputError, match="is configured"), prefect_ui(0):
                 pass
-
-
-def test_credentials_are_named_in_the_file_and_stored_as_a_reference(prefect_api, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
-    with pytest.raises(InputError, match="no block"):
-        register("with block", {"credentials": "named-in-file"}, None)
-    block = Neo4jCredentials(password="hunter2").save("named-in-file")
-    _, served = register("with block", {"credentials": "named-in-file"}, None)
-    stored = prefect_api.get(f"/deployments/{served.own}").json()["parameters"]
-    assert stored == {"credentials": {"$ref": {"block_document_id": str(block)}}}
