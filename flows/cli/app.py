@@ -10,7 +10,6 @@ from pydantic import ValidationError
 
 from ..secrets.uris import SECRET_IN_URI, holds_secret
 from ..serve import serve
-from ..startup import collect_garbage_less_often
 from .commands import clear, load, verify
 from .exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from .flags import refuse_blanks
@@ -35,7 +34,7 @@ for position, command in enumerate(COMMANDS):
 
 def main() -> NoReturn:
     """Run the command in `sys.argv`, and exit with its code: see `graphline --help`."""
-    collect_garbage_less_often()
+    gc.set_threshold(100_000)  # or Python searches the libraries for garbage again and again as they load
     code = execute(sys.argv[1:])
     gc.freeze()  # or Python spends a second of its exit on searching the libraries for garbage
     sys.exit(code)

@@ -48,8 +48,12 @@ def lives_here(run: UUID) -> bool:
 
 def end_dead_runs() -> None:
     """End the runs that died on this machine. It asks the server nothing if there are none."""
-    for mark in _folder().glob("*.run"):
-        with suppress(OSError, NotImplementedError, httpx.HTTPError):  # the next call tries again
+    marks: list[Path] = []
+    with suppress(OSError):
+        marks += _folder().glob("*.run")
+    for mark in marks:
+        # The next call tries again. No fault here may fail the run that happened to look.
+        with suppress(OSError, NotImplementedError, ValueError, ObjectNotFound, httpx.HTTPError):
             # A run that ends by itself takes its file away before it lets go of the lock.
             if not _is_locked(mark) and mark.exists():
                 _end(mark)

@@ -4,6 +4,7 @@ Prefect's own temporary server prints into its caller's terminal, gives up after
 and outlives a caller that is killed.
 """
 
+import gc
 import os
 import socket
 import subprocess
@@ -15,7 +16,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection, HTTPException
 
-from ..startup import collect_garbage_less_often
 from .telemetry import TELEMETRY_OFF
 
 HOST = "127.0.0.1"
@@ -146,7 +146,7 @@ def _serve(port: int, full: bool) -> None:
 
     threading.Thread(target=stop_with_parent, daemon=True).start()
 
-    collect_garbage_less_often()
+    gc.disable()  # until it has started: searching all that it imports would take a quarter of that time
     import uvicorn
     from filelock import FileLock
     from prefect.server.api.server import create_app
@@ -159,6 +159,8 @@ def _serve(port: int, full: bool) -> None:
             # Two servers that migrate one database at the same time trip over each other.
             with FileLock(get_current_settings().home / "graphline-start.lock"):
                 await super().startup(sockets)
+            gc.freeze()
+            gc.enable()
 
     server = Server(uvicorn.Config(patient(create_app(ephemeral=not full, final=True)), log_level="error"))
     server.run([listener])
