@@ -36,15 +36,24 @@ class Graph(NamedTuple):
     def degrees(self) -> Longs:
         return np.diff(self.indptr)
 
+    @property
+    def reach(self) -> int:
+        """The mean degree, rounded up."""
+        return max(-(-len(self.indices) // max(self.size, 1)), 1)
+
     def arcs(self) -> tuple[Nodes, Nodes]:
         """The two ends of every edge, once in each direction."""
         return np.repeat(np.arange(self.size, dtype=np.int32), self.degrees), self.indices
 
+    def arc_numbers(self, nodes: Nodes) -> Longs:
+        """Where the edges that leave these nodes are in `indices`."""
+        first, degrees = self.indptr[nodes], self.indptr[nodes + 1] - self.indptr[nodes]
+        return np.repeat(first - (np.cumsum(degrees) - degrees), degrees) + np.arange(degrees.sum())
+
     def arcs_from(self, nodes: Nodes) -> tuple[Nodes, Nodes]:
         """The two ends of the edges that leave these nodes."""
-        first, degrees = self.indptr[nodes], self.indptr[nodes + 1] - self.indptr[nodes]
-        arcs = np.repeat(first - (np.cumsum(degrees) - degrees), degrees) + np.arange(degrees.sum())
-        return np.repeat(nodes, degrees), self.indices[arcs]
+        degrees = self.indptr[nodes + 1] - self.indptr[nodes]
+        return np.repeat(nodes, degrees), self.indices[self.arc_numbers(nodes)]
 
 
 def nodes_where(mask: Mask) -> Nodes:

@@ -14,11 +14,12 @@ def peel_crowded(graph: Graph, reason: Codes, distortion: int) -> None:
 
     One that is just over may only have a stray neighbour, and the sweep is the better judge of that.
     """
-    _peel(graph, reason, 2 * distortion + distortion // 2 + 1)
+    peel(graph, reason, 2 * distortion + distortion // 2 + 1, Reason.DENSE.value)
 
 
 @kernel
-def _peel(graph: Graph, reason: Codes, most: int) -> None:
+def peel(graph: Graph, reason: Codes, most: int, why: int) -> None:
+    """Remove the node with the most kept neighbours, until none has over `most`."""
     degree = np.zeros(len(reason), np.int64)
     heap = [0][:0]  # empty, but numba can tell of what
     for u in range(len(reason)):
@@ -31,7 +32,7 @@ def _peel(graph: Graph, reason: Codes, most: int) -> None:
         entry = heapq.heappop(heap)
         u = entry & 0xFFFFFFFF
         if degree[u] == -(entry >> 32):
-            reason[u] = Reason.DENSE
+            reason[u] = why
             for arc in range(graph.indptr[u], graph.indptr[u + 1]):
                 degree[graph.indices[arc]] -= 1
         elif degree[u] > most:

@@ -18,7 +18,7 @@ import numpy as np
 
 from ...graph.csr import Codes, Graph, Longs, Mask, Nodes
 from ...graph.union_find import find, unite
-from ...layout import Cuts, Reason
+from ...layout import Reason
 from ...runtime.jit import inner_kernel, kernel
 
 NEAR = 4  # sides that meet within this many hops are one
@@ -27,7 +27,7 @@ FAR = 10  # far enough to see a rival for the same junction
 FEW_NODES = 150  # a survey that has met no more goes on past NEAR
 SURVEY_ARCS = 100_000  # one survey's budget, which keeps hubs from making the whole quadratic
 ARM_ENDS = 1 << 20  # extra doubt where an arm soon ends, as at the end of the line
-NO_SHORTCUT, TOO_LIGHT = 0, -1
+NO_SHORTCUT, TOO_LIGHT, PASSAGE = 0, -1, -2
 
 
 class Survey(NamedTuple):
@@ -50,41 +50,56 @@ def new_survey(size: int) -> Survey:
     return Survey(np.zeros(size, np.int32), queue, side, arm, arms, np.zeros(2, np.int64))
 
 
-def find_shortcuts(graph: Graph) -> Cuts:
-    """Nominate shortcuts, the clearest first, looking again after each removal."""
+def find_shortcuts(graph: Graph, starts: Longs, two_faced: Mask) -> Mask:
+    """Nominate shortcuts, the clearest first, looking again after each removal.
+
+    Component c is the range `starts[c]:starts[c + 1]`. Of rivals for one junction, a two-faced one goes.
+    """
     alive = np.ones(graph.size, np.bool_)
-    arcs = len(graph.indices)
-    _remove_shortcuts(graph, alive, new_survey(graph.size), 80 * arcs + 10**8, 2 * arcs + 2 * 10**7)
-    return Cuts(np.where(alive, Reason.KEPT, Reason.SHORTCUT).astype(np.int8))
+    _remove_shortcuts(graph, starts, two_faced, alive, alive.copy(), new_survey(graph.size))
+    return ~alive
 
 
 @kernel
-def _remove_shortcuts(graph: Graph, alive: Mask, survey: Survey, budget: int, patience: int) -> None:
+def _remove_shortcuts(
+    graph: Graph, starts: Longs, two_faced: Mask, alive: Mask, stale: Mask, survey: Survey
+) -> None:
     """Stops looking after `patience` arcs of wide surveys that find nothing: no line grows that fast."""
-    stale = np.ones(len(alive), np.bool_)
-    removed_any = True
-    while removed_any:  # removing a shortcut can uncover another
-        removed_any = False
-        heap = [0][:0]  # empty, but numba can tell of what
-        for v in range(len(alive)):
-            began = survey.tally[WORK]
-            if stale[v] and alive[v] and 2 * began < budget and patience > 0:
-                stale[v] = False
-                doubt = examine(graph, alive, v, survey, 0)
-                if doubt > 0:
-                    heapq.heappush(heap, doubt << 32 | v)
-                elif survey.tally[REACHED] > 10 * (graph.indptr[v + 1] - graph.indptr[v]) + FEW_NODES:
-                    patience -= survey.tally[WORK] - began
-        while heap and survey.tally[WORK] < budget:
-            entry = heapq.heappop(heap)
-            v = entry & 0xFFFFFFFF
-            doubt = examine(graph, alive, v, survey, 0)
-            if doubt > entry >> 32:
-                heapq.heappush(heap, doubt << 32 | v)
-            elif doubt > 0:
-                alive[v], removed_any = False, True
-                for i in range(survey.tally[REACHED]):
-                    stale[survey.queue[i]] = True
+    heap = [0][:0]  # empty, but numba can tell of what
+    for component in range(len(starts) - 1):
+        arcs = graph.indptr[starts[component + 1]] - graph.indptr[starts[component]]
+        budget, patience = 80 * arcs + min(2000 * arcs, 10**8), 2 * arcs + min(400 * arcs, 2 * 10**7)
+        survey.tally[WORK], removed_any = 0, True
+        while removed_any:  # removing a shortcut can uncover another
+            removed_any = False
+            for v in range(starts[component], starts[component + 1]):
+                began = survey.tally[WORK]
+                if stale[v] and alive[v] and 2 * began < budget and patience > 0:
+                    stale[v] = False
+                    doubt = examine(graph, alive, v, survey, 0)
+                    if doubt > 0:
+                        heapq.heappush(heap, (1 if two_faced[v] else doubt + 1) << 32 | v)
+                    elif survey.tally[REACHED] > 10 * (graph.indptr[v + 1] - graph.indptr[v]) + FEW_NODES:
+                        patience -= survey.tally[WORK] - began
+            while heap:
+                entry = heapq.heappop(heap)
+                v = entry & 0xFFFFFFFF
+                doubt = examine(graph, alive, v, survey, 0) if survey.tally[WORK] < budget else NO_SHORTCUT
+                if doubt >= entry >> 32 and not two_faced[v]:
+                    heapq.heappush(heap, (doubt + 1) << 32 | v)
+                elif doubt > 0:
+                    alive[v], removed_any = False, True
+                    for i in range(survey.tally[REACHED]):
+                        stale[survey.queue[i]] = True
+
+
+@kernel
+def find_passages(graph: Graph, alive: Mask, nodes: Nodes, survey: Survey) -> Mask:
+    """Which of these nodes a thin line runs through: their sides neither meet nor fork."""
+    passage = np.zeros(len(nodes), np.bool_)
+    for i in range(len(nodes)):
+        passage[i] = examine(graph, alive, nodes[i], survey, 0) == PASSAGE
+    return passage
 
 
 @kernel
@@ -98,7 +113,7 @@ def pardon_light(graph: Graph, reason: Codes, survey: Survey, distortion: int) -
 
 @inner_kernel
 def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int) -> int:
-    """How doubtful a shortcut `center` is (1 is the clearest), NO_SHORTCUT or TOO_LIGHT.
+    """How doubtful a shortcut `center` is (1 is the clearest), NO_SHORTCUT, TOO_LIGHT or PASSAGE.
 
     With a `weight`, the search ends once it has met that many nodes.
     """
@@ -113,7 +128,7 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
             slot[v], queue[tail], side[tail] = tail, v, tail
             tail += 1
     degree = sides = tail
-    head, depth, forked_at, doubt = 0, 1, 0, NO_SHORTCUT
+    head, depth, forked_at, doubt, plain = 0, 1, 0, NO_SHORTCUT, True
     while sides > 1:
         first, stop, sides_before = head, tail, sides
         for i in range(first, stop):
@@ -147,6 +162,8 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
         for i in range(stop, tail):
             arms[find(arm, i)] = 1
         now = _doubt(survey, degree, first, stop) if first else NO_SHORTCUT
+        for i in range(degree if first else 0):
+            plain &= arms[i] < 2
         if now:
             forked_at = forked_at or depth
             doubt = 16 * now + forked_at
@@ -155,7 +172,7 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
         elif forked_at:
             return TOO_LIGHT if weight else doubt + ARM_ENDS
         elif depth >= FORK_WITHIN or tail == stop:
-            return NO_SHORTCUT
+            return PASSAGE if plain else NO_SHORTCUT
         if doubt and (tail > weight if weight else depth == FAR or (depth >= NEAR and tail > FEW_NODES)):
             return doubt
     return NO_SHORTCUT

@@ -9,7 +9,7 @@ from ...graph.traversal import breadth_first, components
 from ...layout import Placement
 from ...runtime.jit import kernel
 
-LEAST_SMOOTHING = 12
+LEAST_SMOOTHING, MOST_SMOOTHING = 12, 200  # rounds
 SMOOTHING_ARCS = 10_000_000
 
 
@@ -49,19 +49,23 @@ def lean_along(graph: Graph, placement: Placement) -> Nodes:
 
 def smooth_order(pieces: Pieces) -> Nodes:
     """Sort by the difference of the distances to the two ends, averaged over neighbours."""
-    height = pieces.lean().astype(np.float64)
-    rounds = max(LEAST_SMOOTHING, SMOOTHING_ARCS // (len(pieces.graph.indices) + 1))
-    _smooth(pieces.graph, pieces.starts, height, rounds)
-    return np.argsort(height, kind="stable").astype(np.int32)
+    return np.argsort(smoothed(pieces, pieces.lean()), kind="stable").astype(np.int32)
+
+
+def smoothed(pieces: Pieces, lean: Nodes) -> Floats:
+    """The lean averaged over neighbours, with the values of piece p between p and p + 1."""
+    height = lean.astype(np.float64)
+    _smooth(pieces.graph, pieces.starts, height)
+    return height
 
 
 @kernel
-def _smooth(graph: Graph, starts: Longs, height: Floats, rounds: int) -> None:
-    """Average each piece, and leave the heights of piece p between p and p + 1."""
+def _smooth(graph: Graph, starts: Longs, height: Floats) -> None:
     mean = np.empty(len(height))
     for piece in range(len(starts) - 1):
         first, stop = starts[piece], starts[piece + 1]
-        for _ in range(min(rounds, max(LEAST_SMOOTHING, int(height[stop - 1]) ** 2 // 4))):
+        affordable = SMOOTHING_ARCS // (graph.indptr[stop] - graph.indptr[first] + 1)
+        for _ in range(max(LEAST_SMOOTHING, min(affordable, int(height[stop - 1]) ** 2 // 4, MOST_SMOOTHING))):
             low, high = np.inf, -np.inf
             for u in range(first, stop):
                 total = height[u]

@@ -1,0 +1,71 @@
+"""How much each edge says that its two ends are near on the line."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph.csr import Floats, Graph, Longs, Mask
+from ...graph.weights import Weights
+from ...runtime.jit import kernel
+from ..faults.two_faced import row_end
+
+FAINTEST = 1e-3  # no weight makes an edge count for nothing
+
+
+class Evidence(NamedTuple):
+    """A graph whose component c is the range `starts[c]:starts[c + 1]`, and what is known of its edges.
+
+    An arc is worth its `affinity` times the `trust` of both its ends. `reach`, the usual degree, is about
+    how many places a true edge spans on a line that is no thicker than a node's neighbourhood.
+    """
+
+    graph: Graph
+    starts: Longs
+    reach: int
+    affinity: Floats
+    trust: Floats
+
+    @property
+    def component(self) -> Longs:
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+
+def affinities(graph: Graph, weights: Weights) -> Floats:
+    """Each arc's weight as a closeness, judged against what is usual at its two ends. 1 without weights."""
+    if weights.kind is None:
+        return np.ones(len(graph.indices))
+    u, v = graph.arcs()
+    usual = np.sqrt(np.bincount(u, weights.values / graph.degrees[u], graph.size))
+    scale = usual[u] * usual[v]
+    relative = np.divide(weights.values, scale, out=np.zeros(len(u)), where=scale > 0)
+    return np.maximum(relative if weights.kind == "strength" else np.exp(-2 * relative**2), FAINTEST)
+
+
+@kernel
+def corroborated(evidence: Evidence, wanted: Mask) -> Floats:
+    """The worth of each arc from a `wanted` node, the more so the more neighbours its two ends share.
+
+    That is the cosine of their neighbourhoods, in which each counts as its own best neighbour.
+    """
+    graph, _, _, affinity, trust = evidence
+    size = len(trust)
+    worth, tie, own, norm = np.zeros(len(affinity)), np.zeros(size), np.zeros(size), np.zeros(size)
+    for u in range(size):
+        for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+            own[u] = max(own[u], affinity[arc])
+            norm[u] += affinity[arc] ** 2
+        norm[u] = np.sqrt(norm[u] + own[u] ** 2)
+    for u in range(size):
+        if not wanted[u]:
+            continue
+        for arc in range(graph.indptr[u], row_end(graph, u)):
+            tie[graph.indices[arc]] = affinity[arc]
+        for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+            v = graph.indices[arc]
+            shared = affinity[arc] * (own[u] + own[v])
+            for onward in range(graph.indptr[v], row_end(graph, v)):
+                shared += tie[graph.indices[onward]] * affinity[onward]
+            worth[arc] = affinity[arc] * (trust[u] * trust[v] * shared / (norm[u] * norm[v])) ** 2
+        for arc in range(graph.indptr[u], row_end(graph, u)):
+            tie[graph.indices[arc]] = 0
+    return worth

@@ -1,0 +1,218 @@
+"""Growing an order from the bottom up, as a genome is scaffolded: join the ends that are best tied.
+
+A false edge holds the middle of one stretch to the middle of another, so it loses to the true edges
+between two ends. Each round about halves the number of *contigs*, the stretches that are in order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph.csr import Floats, Graph, Longs, Mask, Nodes, nodes_where
+from ...runtime.jit import inner_kernel, kernel
+from .evidence import Evidence, corroborated
+
+MOST_ROUNDS = 80
+CONSENT = 0.8  # an end accepts a join that scores this share of its own best
+SURE = 2.0  # a join goes first if it scores this many times its end's next best
+STRAY_REACHES, HOST_RATIO = 2, 4  # a stray is this short, and its mate this many times as long
+NOBODY = -1
+
+
+class Contigs(NamedTuple):
+    """Contig i is `order[starts[i]:starts[i + 1]]`. Its first end has the number 2i, its last 2i + 1."""
+
+    order: Nodes
+    starts: Longs
+
+
+class Mates(NamedTuple):
+    """For each end of a contig, the end that it is best tied to, that score, and the next best."""
+
+    end: Nodes
+    best: Floats
+    second: Floats
+
+
+class Guests(NamedTuple):
+    """Linked lists of strays: the `first` that goes after each node, and the one `following` each stray."""
+
+    first: Nodes
+    following: Nodes
+
+
+NO_CONTIGS = Contigs(np.empty(0, np.int32), np.zeros(1, np.int64))
+
+
+def scaffold(evidence: Evidence, contigs: Contigs) -> Nodes:
+    """An order of all nodes, a component at a time, in which each of these contigs is a stretch.
+
+    A node that is in none of them starts as a contig of its own. A stray, which is a short contig that
+    the joins pass by, is put inside its neighbour.
+    """
+    graph, reach = evidence.graph, evidence.reach
+    contig = np.full(graph.size, NOBODY, np.int32)
+    contig[contigs.order] = np.repeat(np.arange(len(contigs.starts) - 1), np.diff(contigs.starts))
+    alone = nodes_where(contig == NOBODY)
+    starts = np.append(contigs.starts, len(contigs.order) + 1 + np.arange(len(alone)))
+    contigs = Contigs(np.concatenate([contigs.order, alone]), starts)
+
+    bordering = _bordering(graph, contig)
+    live, stops = Graph(graph.indptr, graph.indices.copy()), np.where(bordering, graph.indptr[1:], 0)
+    weights, place = corroborated(evidence, bordering), np.empty((graph.size, 2), np.int32)
+    for _ in range(MOST_ROUNDS):
+        count = len(contigs.starts) - 1
+        mates = Mates(np.full(2 * count, NOBODY, np.int32), np.zeros(2 * count), np.zeros(2 * count))
+        _find_mates(live, stops, weights, reach, contigs, place, mates)
+        partner, stray = _match(contigs.starts, reach, mates)
+        contigs = _join(contigs, partner, stray, _lodge(live, stops, weights, contigs, place, stray))
+        if len(contigs.starts) - 1 == count:
+            break
+    return contigs.order[np.argsort(evidence.component[contigs.order], kind="stable")]
+
+
+@kernel
+def _bordering(graph: Graph, contig: Nodes) -> Mask:
+    """The nodes with an edge to another contig."""
+    bordering = np.zeros(len(contig), np.bool_)
+    for u in range(len(contig)):
+        for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+            bordering[u] |= contig[u] == NOBODY or contig[graph.indices[arc]] != contig[u]
+    return bordering
+
+
+@kernel
+def _find_mates(
+    live: Graph, stops: Longs, weights: Floats, reach: int, contigs: Contigs, place: Nodes, mates: Mates
+) -> None:
+    """Score each way to join two contigs by how densely edges would then cross the join.
+
+    Row v of `live` ends at `stops[v]`: an arc that has come to lie inside a contig is dropped for good.
+    """
+    order, starts = contigs
+    count = len(starts) - 1
+    for contig in range(count):
+        for i in range(starts[contig], starts[contig + 1]):
+            place[order[i], 0], place[order[i], 1] = contig, i - starts[contig]
+    slot, met, ties = np.full(count, -1, np.int32), np.empty(count, np.int32), np.empty((count, 5))
+    for contig in range(count):
+        size, scale, others = starts[contig + 1] - starts[contig], 1 / reach, 0
+        for i in range(size):
+            u = order[starts[contig] + i]
+            kept = live.indptr[u] if stops[u] else 0
+            for arc in range(live.indptr[u], stops[u]):
+                v, weight = live.indices[arc], weights[arc]
+                other, j = place[v, 0], place[v, 1]
+                if other == contig:
+                    continue
+                live.indices[kept], weights[kept] = v, weight
+                kept += 1
+                if slot[other] < 0:
+                    slot[other], met[others] = others, other
+                    for way in range(5):  # the four ways to join, and then all the weight
+                        ties[others, way] = 0
+                    others += 1
+                at, back, far = slot[other], size - 1 - i, starts[other + 1] - starts[other] - 1 - j
+                ties[at, 0] += weight * nearness((i + j + 1) * scale)
+                ties[at, 1] += weight * nearness((back + j + 1) * scale)
+                ties[at, 2] += weight * nearness((i + far + 1) * scale)
+                ties[at, 3] += weight * nearness((back + far + 1) * scale)
+                ties[at, 4] += weight
+            stops[u] = kept
+        for at in range(others):
+            other = met[at]
+            length = starts[other + 1] - starts[other]
+            slot[other], density = -1, 1 / _room(size * scale, length * scale)
+            # A short contig that holds the middle of another belongs there, and not at its end.
+            least = nearness(2 * STRAY_REACHES) * ties[at, 4] * (min(size, length) <= STRAY_REACHES * reach)
+            for way in range(4):
+                end, score = 2 * contig + (way & 1), ties[at, way] * density
+                mates.second[end] = max(mates.second[end], min(score, mates.best[end]))
+                if score > mates.best[end] and ties[at, way] >= least:
+                    mates.best[end], mates.end[end] = score, 2 * other + (way >> 1)
+
+
+@inner_kernel
+def nearness(reaches: float) -> float:
+    """How much an edge of this span speaks for an order. The long tail lets any tie decide a last join."""
+    return 1 / ((1 + reaches) * (1 + reaches) * (1 + reaches))
+
+
+@inner_kernel
+def _room(one: float, other: float) -> float:
+    """The integral of `nearness` over all pairs of two contigs, up to a factor."""
+    return 1 - 1 / (1 + one) - 1 / (1 + other) + 1 / (1 + one + other)
+
+
+@kernel
+def _match(starts: Longs, reach: int, mates: Mates) -> tuple[Nodes, Mask]:
+    """The end that each end is joined to, at most one for a contig; and the contigs that are strays."""
+    count = len(starts) - 1
+    partner, busy = np.full(2 * count, NOBODY, np.int32), np.zeros(count, np.bool_)
+    for turn in range(3):  # the sure joins, then those that both ends like best, then the rest
+        for end in range(2 * count):
+            mate, score = mates.end[end], mates.best[end]
+            if mate == NOBODY or busy[end >> 1] or busy[mate >> 1] or score < CONSENT * mates.best[mate]:
+                continue
+            if turn == 2 or (mates.end[mate] >> 1 == end >> 1 if turn else score >= SURE * mates.second[end]):
+                partner[end], partner[mate], busy[end >> 1], busy[mate >> 1] = mate, end, True, True
+    for end in range(2 * count):
+        if mates.end[end] != NOBODY:
+            busy[mates.end[end] >> 1] = True
+    stray = np.zeros(count, np.bool_)
+    for contig in range(count):
+        end = 2 * contig + (mates.best[2 * contig + 1] > mates.best[2 * contig])
+        host, size = mates.end[end] >> 1, starts[contig + 1] - starts[contig]
+        if not busy[contig] and size <= STRAY_REACHES * reach:
+            stray[contig] = host < 0 or starts[host + 1] - starts[host] >= HOST_RATIO * size
+    return partner, stray
+
+
+@kernel
+def _lodge(live: Graph, stops: Longs, weights: Floats, contigs: Contigs, place: Nodes, stray: Mask) -> Guests:
+    """Put each stray after the node that it is best tied to. One that touches only strays is none."""
+    guests = Guests(np.full(len(stops), NOBODY, np.int32), np.full(len(stray), NOBODY, np.int32))
+    for contig in range(len(stray)):
+        host, heaviest = NOBODY, -1.0
+        for i in range(contigs.starts[contig], contigs.starts[contig + 1] if stray[contig] else 0):
+            for arc in range(live.indptr[contigs.order[i]], stops[contigs.order[i]]):
+                if weights[arc] > heaviest and not stray[place[live.indices[arc], 0]]:
+                    host, heaviest = live.indices[arc], weights[arc]
+        if host == NOBODY:
+            stray[contig] = False
+        else:
+            guests.following[contig], guests.first[host] = guests.first[host], contig
+    return guests
+
+
+@kernel
+def _join(contigs: Contigs, partner: Nodes, stray: Mask, guests: Guests) -> Contigs:
+    order, starts = contigs
+    joined, firsts = np.empty(len(order), np.int32), np.zeros(len(starts), np.int64)
+    count = length = 0
+    for contig in range(len(starts) - 1):
+        mate = max(partner[2 * contig], partner[2 * contig + 1])
+        if not stray[contig] and (mate == NOBODY or contig < mate >> 1):
+            length = _append(contigs, guests, 2 * contig + (partner[2 * contig] != NOBODY), joined, length)
+            if mate != NOBODY:
+                length = _append(contigs, guests, mate, joined, length)
+            count += 1
+            firsts[count] = length
+    return Contigs(joined, firsts[: count + 1])
+
+
+@inner_kernel
+def _append(contigs: Contigs, guests: Guests, end: int, line: Nodes, length: int) -> int:
+    """Put a contig and its guests on the line, starting from this end. Returns the line's new length."""
+    order, starts = contigs
+    first, stop = starts[end >> 1], starts[(end >> 1) + 1]
+    for i in range(stop - first):
+        line[length] = v = order[stop - 1 - i if end & 1 else first + i]
+        length += 1
+        guest = guests.first[v]
+        while guest != NOBODY:
+            for j in range(starts[guest], starts[guest + 1]):
+                line[length] = order[j]
+                length += 1
+            guest = guests.following[guest]
+    return length

@@ -1,0 +1,52 @@
+"""The trend of each piece that is left when the suspects are taken out."""
+
+import numpy as np
+
+from ...graph.csr import Floats, Graph, Longs, Mask, Nodes, nodes_where
+from ..order.guide import Pieces, end_to_end, smoothed
+from .evidence import Evidence
+from .scaffold import Contigs
+from .spectral import slowest_modes
+
+LONG = 150  # hops, from which the walk mixes too slowly to be of use, and hops alone give the order
+ROUNDS_A_HOP, LEAST_ROUNDS, MOST_ROUNDS = 10, 100, 400
+RING = 0.6  # squared spans by angle, against those by trend: a ring has 1/4, and a disc about 1
+
+
+def trends(evidence: Evidence, removed: Mask) -> Contigs:
+    """A long piece goes by hops from its ends, a thick one by its slowest mode, and a ring by its angle."""
+    pieces = end_to_end(evidence.graph, nodes_where(~removed))
+    lean, sizes, piece = pieces.lean(), np.diff(pieces.starts), pieces.piece
+    hops, height = -lean[pieces.starts[:-1]].astype(np.int64), smoothed(pieces, lean)
+    thick = (hops < LONG) & (hops > 1)
+    if thick.any():
+        rounds = np.clip(ROUNDS_A_HOP * hops, LEAST_ROUNDS, MOST_ROUNDS) * thick
+        affinity = np.sqrt(evidence.affinity[_arcs_of(evidence.graph, pieces.nodes, removed)])
+        modes = slowest_modes(pieces.graph, affinity, pieces.starts, lean.astype(np.float64), rounds)
+        along, around = (_ranks(key, piece) for key in (modes[:, 0], np.arctan2(*modes.T)))
+        ring, opened = _opened(pieces, along, around, sizes)
+        height = np.where(thick[piece], np.where(ring[piece], opened, along), height)
+    return Contigs(pieces.nodes[np.lexsort((height, piece))], pieces.starts)
+
+
+def _arcs_of(graph: Graph, nodes: Nodes, removed: Mask) -> Longs:
+    """Where each arc of the subgraph on `nodes` is in the whole graph."""
+    arcs = graph.arc_numbers(nodes)
+    return arcs.compress(~removed[graph.indices[arcs]])
+
+
+def _ranks(key: Floats, piece: Longs) -> Longs:
+    ranks = np.empty(len(key), np.int64)
+    ranks[np.lexsort((key, piece))] = np.arange(len(key))
+    return ranks
+
+
+def _opened(pieces: Pieces, along: Longs, around: Longs, sizes: Longs) -> tuple[Mask, Longs]:
+    """Which pieces are rings, and the ranks by angle, counted from where fewest edges cross."""
+    (u, v), piece, count = pieces.graph.arcs(), pieces.piece, len(around)
+    size = sizes[piece[u]]
+    span = (around[v] - around[u] + size // 2) % size - size // 2
+    circular, linear = (np.bincount(piece[u], d**2.0, len(sizes)) for d in (span, along[v] - along[u]))
+    crossing = np.cumsum(np.bincount(around[u], np.sign(span), count))
+    thinnest = np.lexsort((crossing, piece))[pieces.starts[:-1]]
+    return circular < RING * linear, (around - thinnest[piece] - 1) % sizes[piece]

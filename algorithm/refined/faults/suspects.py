@@ -1,0 +1,46 @@
+"""The nodes that look like faults from where they stand, before there is any order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph.csr import Floats, Graph, Mask, nodes_where
+from ...graph.traversal import components
+from .shortcuts import find_passages, find_shortcuts, new_survey
+from .two_faced import two_facedness
+
+TWO_FACED = 0.6  # the score from which a node is a suspect
+# What a suspect's edge is worth beside another: little, but enough to bridge a gap that nothing else does.
+SHORTCUT_TRUST, TWO_FACED_TRUST = 0.1, 0.3
+
+
+class Suspects(NamedTuple):
+    """`suspicion` is from 0 to 1 for every node. `two_faced` leaves out those that a thin line runs through."""
+
+    shortcut: Mask
+    two_faced: Mask
+    suspicion: Floats
+
+    @property
+    def any_kind(self) -> Mask:
+        return self.shortcut | self.two_faced
+
+    @property
+    def trust(self) -> Floats:
+        return np.where(self.shortcut, SHORTCUT_TRUST, np.where(self.two_faced, TWO_FACED_TRUST, 1.0))
+
+    @property
+    def finding(self) -> str:
+        return f"{np.count_nonzero(self.any_kind):,} of {len(self.shortcut):,} nodes are suspects"
+
+
+def find_suspects(graph: Graph, *, shortcuts: bool = True) -> Suspects:
+    """Two-faced nodes are the faults of thick graphs, and shortcuts those of thin ones."""
+    suspicion = two_facedness(graph)
+    two_faced, shortcut = suspicion >= TWO_FACED, np.zeros(graph.size, np.bool_)
+    if shortcuts:
+        shortcut = find_shortcuts(graph, components(graph).starts, two_faced)
+    nominees = nodes_where(two_faced & ~shortcut)
+    passages = nominees[find_passages(graph, ~shortcut, nominees, new_survey(graph.size))]
+    two_faced[passages], suspicion[passages], suspicion[shortcut] = False, 0, 1
+    return Suspects(shortcut, two_faced, suspicion)
