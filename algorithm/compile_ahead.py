@@ -6,10 +6,13 @@ import threading
 
 import numpy as np
 
+from .appraisal.appraise import Suspicion, appraise
 from .graph.csr import Graph
+from .graph.weights import NO_WEIGHTS
 from .layout import Cuts, Reason
 from .proof.certify import certify
-from .refined.arrange import lay_out, settle
+from .refined.course.strategies import Course
+from .refined.limits.refine import lay_out
 
 
 def compile_last_stages() -> int:
@@ -17,9 +20,10 @@ def compile_last_stages() -> int:
     nodes = np.arange(12, dtype=np.int32)
     ring = Graph(np.arange(0, 25, 2), np.column_stack([np.roll(nodes, 1), np.roll(nodes, -1)]).ravel())
     cuts = Cuts(np.where(nodes % 6, Reason.KEPT, Reason.CYCLE).astype(np.int8))
-    placement = lay_out(ring, cuts, distortion=1, seed=0)
+    placement = lay_out(ring, Course(nodes, cuts.reason), distortion=1, seed=0)
     certify(ring, cuts, distortion=1)
-    return settle(ring, placement, 1).outliers
+    appraise(ring, NO_WEIGHTS, placement, Suspicion(np.zeros(ring.size)))
+    return placement.outliers
 
 
 def _exit_with_parent() -> None:

@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any, Literal
 
+import numpy as np
+
 from .errors import InputError
+from .graph.csr import Floats
 from .layout import Placement
 from .proof.obstructions import Obstructions
 
@@ -66,10 +69,14 @@ def _is(value: object, kind: type) -> bool:
 
 @dataclass(frozen=True)
 class Answer:
-    """`placement` is None if the method refused. `details` are added to the summary as they are."""
+    """`placement` is None if the method refused. `details` are added to the summary as they are.
+
+    `suspicion`, if the method has any, says for each node how much it looked like a fault, from 0 to 1.
+    """
 
     placement: Placement | None
     target_distortion: int
     obstructions: Obstructions
     warnings: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
+    suspicion: Floats = field(default_factory=lambda: np.empty(0))

@@ -1,51 +1,65 @@
 """From a numbered graph and a request to a result: what both methods share."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from .appraisal.ties import describe_ties
-from .direction import turn_towards
-from .graph.csr import Graph, Longs, Nodes
-from .inputs.graphs import find_node, json_ids
+from .appraisal.appraise import Appraisal, Suspicion, appraise
+from .appraisal.findings import describe_appraisal, doubts
+from .changes import earlier_rows
+from .direction import aligned, turn_towards
+from .graph.csr import Longs, Nodes
+from .inputs.graphs import find_node
 from .inputs.labelled import LabelledGraph
+from .inputs.node_ids import json_ids
 from .layout import Placement, Reason
+from .memory import NO_MEMORY, Memory
 from .paper.method import solve_paper
 from .proof.distortion import bound_distortion
 from .proof.obstructions import Obstructions, describe, lower_bound
 from .refined.method import solve_refined
-from .request import Answer, Method, Request
+from .request import Answer, Request
 from .result import Result
 from .runtime.stages import Runner
 
 FORMAT = 1
-METHODS: dict[Method, Callable[[Graph, Request, Runner], Answer]] = {
-    "refined": solve_refined,
-    "paper": solve_paper,
-}
 
 
 def solve(
     labelled: LabelledGraph, request: Request, start: Any, runner: Runner, previous: Result | None = None
 ) -> Result:
     """Run the requested method's stages on `runner`. Rows of the result follow the graph's numbering."""
-    graph = labelled.graph
+    graph, refined = labelled.graph, request.method == "refined"
     first = None if start is None else find_node(labelled, start)
-    answer = METHODS[request.method](graph, request, runner)
+    memory = _recall(labelled, request, previous)
+    if refined:
+        answer = solve_refined(graph, labelled.weights, memory, request, runner)
+    else:
+        answer = solve_paper(graph, request, runner)
     bound = lower_bound(answer.obstructions)
     status, warnings = _judge(request, answer, bound)
+    certificate = _proof(labelled, answer.target_distortion, answer.obstructions)
+
     placement = answer.placement if status in ("met", "relaxed") else None
-    if placement is not None and first is not None:
-        placement = runner.run(turn_towards, graph, placement, start=first)
-    least = None
-    if placement is not None and request.method == "refined":
-        least = bound_distortion(graph, placement, runner)
-    position, score = np.zeros(graph.size), np.zeros(graph.size)
+    appraisal = least = None
     if placement is not None:
-        position[placement.order], score[placement.reason != Reason.KEPT] = placement.coordinate, 1
+        if memory.known:
+            placement = aligned(placement, memory.rank)
+        if first is not None:
+            placement = runner.run(turn_towards, graph, placement, start=first)
+        suspicion = Suspicion(answer.suspicion if len(answer.suspicion) else np.zeros(graph.size))
+        appraisal = runner.run(appraise, graph, labelled.weights, placement, suspicion)
+        if refined:  # the paper's reasons name the step that removed a node's cell
+            placement, least = (
+                placement._replace(reason=appraisal.reason),
+                bound_distortion(graph, placement, runner),
+            )
+        if least and least.bound > 1:
+            certificate["distortion_proof"] = _proof(labelled, least.bound - 1, least.obstructions)
+        warnings = [*doubts(labelled, placement, appraisal), *warnings]
+
     summary = {
         "format": FORMAT,
         "status": status,
@@ -67,25 +81,26 @@ def solve(
         and placement.outliers == bound
         and placement.distortion <= answer.target_distortion,
         "distortion_bound": least.bound if least else None,
-        "confidence": None if placement is None else 1.0,
-        "rings": [],
-        "doubtful_joins": [],
-        "ties": [] if placement is None else describe_ties(labelled, placement, score),
+        **describe_appraisal(labelled, placement, appraisal),
         **answer.details,
         "warnings": [*labelled.warnings, *answer.warnings, *warnings],
         "stages": [asdict(record) for record in runner.records],
     }
-    certificate = _proof(labelled, answer.target_distortion, answer.obstructions)
-    if least and least.bound > 1:
-        certificate["distortion_proof"] = _proof(labelled, least.bound - 1, least.obstructions)
-    nodes = _node_table(labelled.ids, placement)
-    for name, column in {
-        "position": position,
-        "outlier_score": score,
-        "isolated": graph.degrees == 0,
-    }.items():
-        nodes = nodes.append_column(name, pa.array(column[: len(nodes)]))
-    return Result(nodes, summary, certificate, labelled.objects)
+    return Result(_node_table(labelled, placement, appraisal), summary, certificate, labelled.objects)
+
+
+def _recall(labelled: LabelledGraph, request: Request, previous: Result | None) -> Memory:
+    if previous is None or previous.distortion is None:
+        return NO_MEMORY
+    nodes, summary, rows = previous.to_arrow(), previous.summary, earlier_rows(labelled.ids, previous)
+    rank, segment = (
+        np.append(nodes[name].fill_null(-1), -1)[rows].astype(np.int32) for name in ("rank", "segment")
+    )
+    same_limits = (summary.get("goal"), summary["max_outliers"]) == (request.goal, request.max_outliers)
+    same_limits &= (
+        request.distortion in (None, summary["target_distortion"]) and summary["method"] == "refined"
+    )
+    return Memory(rank, segment, (rank < 0) & (rows >= 0), previous.distortion if same_limits else 0)
 
 
 def _proof(labelled: LabelledGraph, distortion: int, obstructions: Obstructions) -> dict[str, Any]:
@@ -110,8 +125,11 @@ def _judge(request: Request, answer: Answer, bound: int) -> tuple[str, list[str]
     return "relaxed", [f"The result misses its limits: {' and '.join(excesses)}. A better one may exist."]
 
 
-def _node_table(ids: pa.Array, placement: Placement | None) -> pa.Table:
+def _node_table(
+    labelled: LabelledGraph, placement: Placement | None, appraisal: Appraisal | None
+) -> pa.Table:
     """A row for each node, or no rows if there is no placement."""
+    ids = labelled.ids
     if placement is None:
         nothing = np.empty(0, np.int32)
         ids, placement = ids[:0], Placement(np.empty(0, np.int8), nothing, np.empty(0, np.int64), nothing, 1)
@@ -128,4 +146,6 @@ def _node_table(ids: pa.Array, placement: Placement | None) -> pa.Table:
         values = np.zeros(len(ids), np.int64)
         values[placement.order] = along_order
         columns[name] = pa.array(values, mask=outlier)
-    return pa.table(columns)
+    position, score = (appraisal.position, appraisal.score) if appraisal else (np.empty(0), np.empty(0))
+    isolated = labelled.graph.degrees[: len(ids)] == 0
+    return pa.table(columns | {"position": position, "outlier_score": score, "isolated": isolated})

@@ -1,6 +1,5 @@
 """Components are independent, so they are solved in batches, side by side."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,37 +7,53 @@ import numpy as np
 from ..graph.csr import Graph, Nodes, induced_with
 from ..graph.tiny import TINY
 from ..graph.traversal import components
-from ..layout import Layout, Placement, Reason, measure
+from ..graph.weights import Weights
+from ..layout import Placement
 
-BATCH_ARCS = 500_000
+ALONE_ARCS = 5_000  # a component with this much work shares its budgets with no other
+BATCH_ARCS = 100_000
 
 
 class Batch(NamedTuple):
-    """Whole components, either all `tiny` or none. Node i of `graph` is `nodes[i]` of the input."""
+    """Whole components, each a range of numbers, and either all `tiny` or none.
+
+    Node i of `graph` is `nodes[i]` of the input.
+    """
 
     graph: Graph
+    weights: Weights
     nodes: Nodes
     tiny: bool
 
 
-def split(graph: Graph) -> list[Batch]:
-    """Batches of about equal work, the largest components first. They depend on the graph alone."""
+def split(graph: Graph, weights: Weights) -> list[Batch]:
+    """The largest components first, each alone. Small ones go together if their mean degree is the same."""
     found = components(graph)
     if len(found.sizes) == 1:
-        return [Batch(graph, np.arange(graph.size, dtype=np.int32), graph.size <= TINY)]
+        return [Batch(graph, weights, np.arange(graph.size, dtype=np.int32), graph.size <= TINY)]
     component = found.labels(graph.size)
-    work = np.bincount(component, graph.degrees + 1).astype(np.int64)
-    by_size = np.argsort(-found.sizes, kind="stable")
-    tiny = found.sizes[by_size] <= TINY
-    batch = 2 * ((np.cumsum(work[by_size]) - work[by_size]) // BATCH_ARCS) + tiny
+    arcs = np.bincount(component, graph.degrees).astype(np.int64)
+    work, tiny = arcs + found.sizes, found.sizes <= TINY
+    kind = np.where(work >= ALONE_ARCS, -1, tiny * graph.size - (-arcs // found.sizes))
+    by_size = np.lexsort((-found.sizes, kind))
+    kind, lot = kind[by_size], np.cumsum(work[by_size]) // BATCH_ARCS
+    firsts = np.flatnonzero((kind < 0) | (np.diff(kind, prepend=-2) != 0) | (np.diff(lot, prepend=-1) != 0))
     nodes = np.argsort(np.argsort(by_size)[component], kind="stable").astype(np.int32)
-    firsts = np.flatnonzero(np.diff(batch, prepend=-1))
     bounds = np.append(0, np.cumsum(found.sizes[by_size]))[firsts]
     scratch = np.full(graph.size, -1, np.int32)
     return [
-        Batch(induced_with(graph, members, scratch), members, bool(is_tiny))
-        for members, is_tiny in zip(np.split(nodes, bounds)[1:], tiny[firsts], strict=True)
+        Batch(
+            induced_with(graph, members, scratch),
+            _weights_of(graph, weights, members),
+            members,
+            bool(is_tiny),
+        )
+        for members, is_tiny in zip(np.split(nodes, bounds)[1:], tiny[by_size[firsts]], strict=True)
     ]
+
+
+def _weights_of(graph: Graph, weights: Weights, nodes: Nodes) -> Weights:
+    return weights._replace(values=weights.values[graph.arc_numbers(nodes)]) if weights.kind else weights
 
 
 def join(batches: list[Batch], parts: list[Placement]) -> Placement:
@@ -56,13 +71,3 @@ def join(batches: list[Batch], parts: list[Placement]) -> Placement:
     return Placement(
         reason, np.concatenate(order), np.concatenate(coordinate), np.concatenate(segment), distortion
     )
-
-
-def parts_of(batches: list[Batch], placement: Placement) -> Iterator[tuple[Batch, Placement]]:
-    """Undo `join`."""
-    local, first = np.empty(len(placement.reason), np.int32), 0
-    for batch in batches:
-        reason = placement.reason[batch.nodes]
-        local[batch.nodes], stop = np.arange(len(reason)), first + int(np.sum(reason == Reason.KEPT))
-        yield batch, measure(batch.graph, Layout(reason, local[placement.order[first:stop]]))
-        first = stop

@@ -9,7 +9,6 @@ from ..graph.traversal import components
 from ..layout import Placement
 from .order.guide import lean_along
 
-POOR_FIT = 0.6
 LONG_SEGMENT = 10  # in multiples of the distortion
 
 

@@ -1,127 +1,127 @@
-"""The default method's stages, in order, and the four ways of asking."""
+"""The default method: find the suspects, follow the graph's course, and then meet any limit that is given."""
 
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.csr import Graph
+from ..direction import aligned
+from ..graph.csr import Floats, Graph
 from ..graph.tiny import TINY
-from ..layout import Cuts, Placement, Reason
+from ..graph.weights import Weights
+from ..layout import Cuts, Placement
+from ..memory import Memory
 from ..proof.certify import certify
 from ..proof.obstructions import Obstructions, collect, combine, lower_bound
 from ..request import Answer, Request
 from ..runtime.stages import Runner
-from .arrange import lay_out
-from .batches import Batch, join, parts_of, split
-from .exact import solve_exactly
-from .faults.shortcuts import find_shortcuts
-from .faults.untangle import untangle
-from .line_fit import POOR_FIT, line_fit
-from .order.tighten import keep_all
-from .refine import refine
-from .tradeoff import Curve, choose_distortion, least_distortion
+from .batches import Batch, join, split
+from .course.spans import ranks_of
+from .course.strategies import LARGE, Course, follow_course
+from .faults.suspects import Suspects, find_suspects
+from .limits.exact import solve_exactly
+from .limits.refine import lay_out, refine
+from .limits.tighten import keep_all
+from .limits.tradeoff import Curve, least_distortion
+from .line_fit import line_fit
+from .order.along import lay_along
 
-QUICK_TRIALS, ALL_TRIALS = 2, 10
-CLIFF_EVICTIONS = (
-    10_000  # evictions that put a point so high up the cliff that its exact height is not worth finding
-)
 ANY_TINY_GRAPH = 2 * TINY  # a tour of a spanning tree is shorter than this
 
 
-def solve_refined(graph: Graph, request: Request, runner: Runner) -> Answer:
+def solve_refined(graph: Graph, weights: Weights, memory: Memory, request: Request, runner: Runner) -> Answer:
     if not graph.size:
-        return Answer(
-            join([], []), request.distortion or 1, collect([]), [], {"line_fit": None, "tradeoff": []}
-        )
-    solver = Solver(graph, runner, request.seed)
-    budget = request.max_outliers
-    tradeoff: list[dict[str, int]] = []
+        details = {"line_fit": None, "tradeoff": []}  # type: ignore[var-annotated]
+        return Answer(join([], []), request.distortion or 1, collect([]), [], details)
+    solver, budget = Solver(graph, weights, memory, runner, request.seed), request.max_outliers
     if request.distortion is not None:
-        target = request.distortion
-        [placement] = solver.place([target], ALL_TRIALS)
+        [placement], tradeoff = solver.within([request.distortion]), []
+    elif budget is not None:
+        curve = Curve(solver.within)
+        guess = max(int(np.median(graph.degrees)), 1)  # a line's distortion is at least half its usual degree
+        if memory.distortion and curve.outliers(memory.distortion) <= budget:
+            placement = curve.best(memory.distortion)
+        else:
+            placement = curve.best(least_distortion(curve, guess, budget, solver.keep_all))
+        tradeoff = curve.points()
     else:
-        placement, tradeoff = _choose(solver, budget)
-        target = placement.distortion
+        placement = solver.along_the_course()
+        tradeoff = [{"distortion": placement.distortion, "outliers": placement.outliers}]
+
+    target = request.distortion or placement.distortion
     obstructions = solver.prove(placement, target)
     if budget is not None and placement.outliers > budget and not lower_bound(obstructions):
         whole = solver.keep_all()
         placement = whole if whole.distortion <= target else placement
-
-    fit, warnings = runner.run(line_fit, graph, placement).value, []
-    if fit < POOR_FIT and (budget is None or lower_bound(obstructions) <= budget):
-        warnings.append(
-            f"This graph is not line-like at distortion {target:,}: its line fit is {fit:.2f}, where a line "
-            f"scores 1 and under {POOR_FIT} is poor. The result is valid, but its order means little."
-        )
-    return Answer(placement, target, obstructions, warnings, {"line_fit": fit, "tradeoff": tradeoff})
+    details = {"line_fit": runner.run(line_fit, graph, placement).value, "tradeoff": tradeoff}
+    return Answer(placement, target, obstructions, [], details, solver.suspicion())
 
 
-def _choose(solver: "Solver", budget: int | None) -> tuple[Placement, list[dict[str, int]]]:
-    """A placement for which no distortion was given, and the curve that it was chosen from."""
-    graph = solver.graph
-    guess = max(int(np.median(graph.degrees)), 1)  # a line's distortion is at least half its usual degree
-    if budget is None:
-        curve = Curve(partial(solver.place, trials=QUICK_TRIALS))
-        chosen = choose_distortion(curve, guess, graph.size)
-        curve.add(chosen, solver.polish(curve.best(chosen), chosen))
-    else:
-        curve = Curve(partial(solver.place, trials=ALL_TRIALS))
-        chosen = least_distortion(curve, guess, budget, solver.keep_all)
-    return curve.best(chosen), curve.points()
+class Charted(NamedTuple):
+    """A batch, and what is known of it whatever the limits."""
+
+    batch: Batch
+    suspects: Suspects
+    course: Course
 
 
 class Solver:
     """Runs the stages on each batch of one graph's components, and joins what they find."""
 
-    def __init__(self, graph: Graph, runner: Runner, seed: int) -> None:
-        self.graph, self.runner, self.seed = graph, runner, seed
-        self.batches = split(graph)
-        self.shortcuts = runner.map(self._find_shortcuts, self.batches)
+    def __init__(self, graph: Graph, weights: Weights, memory: Memory, runner: Runner, seed: int) -> None:
+        self.graph, self.memory, self.runner, self.seed = graph, memory, runner, seed
+        self.batches = split(graph, weights)
+        self.charts = runner.map(self._chart, self.batches)
 
-    def _find_shortcuts(self, batch: Batch) -> Cuts:
-        return Cuts(np.zeros(0, np.int8)) if batch.tiny else self.runner.run(find_shortcuts, batch.graph)
+    def _chart(self, batch: Batch) -> Charted:
+        memory = self.memory.of(batch.nodes)
+        # On a large graph, an earlier order shows new shortcuts much sooner than a search does.
+        search = not (memory.known and len(batch.graph.indices) >= LARGE)
+        suspects = self.runner.run(find_suspects, batch.graph, shortcuts=search)
+        return Charted(
+            batch, suspects, self.runner.run(follow_course, batch.graph, batch.weights, suspects, memory)
+        )
 
-    def place(self, distortions: list[int], trials: int) -> list[Placement]:
+    def along_the_course(self) -> Placement:
+        def place(chart: Charted) -> Placement:
+            graph, weights, _, _ = chart.batch
+            # Weights tell the order more finely than hops can, so it is then left as it is.
+            enough = graph.size if weights.kind else self.memory.distortion
+            return self.runner.run(lay_along, graph, chart.course.layout, enough=enough, seed=self.seed)
+
+        return join(self.batches, self.runner.map(place, self.charts))
+
+    def within(self, distortions: list[int]) -> list[Placement]:
         """A placement within each of these distortions."""
 
-        def place_batch(job: tuple[int, Batch, Cuts]) -> Placement:
-            c, (graph, _, tiny), shortcuts = job
-            run = self.runner.run
-            if tiny:
-                return run(solve_exactly, graph, distortion=c)
-            cuts = run(untangle, graph, shortcuts, distortion=c)
-            placement = run(lay_out, graph, cuts, distortion=c, seed=self.seed)
-            if (
-                trials == QUICK_TRIALS
-                and np.count_nonzero(placement.reason == Reason.STRETCH) > CLIFF_EVICTIONS
-            ):
+        def place(job: tuple[int, Charted]) -> Placement:
+            c, (batch, suspects, course) = job
+            if batch.tiny:
+                return self._exactly(job[1], c)
+            memory = self.memory.of(batch.nodes)
+            if memory.distortion:
+                course = course.without(memory.outlier)
+            placement = self.runner.run(lay_out, batch.graph, course, distortion=c, seed=self.seed)
+            if memory.distortion and placement.outliers <= np.count_nonzero(memory.outlier):
                 return placement
-            return run(refine, graph, placement, distortion=c, trials=trials, seed=self.seed)
-
-        jobs = [(c, *work) for c in distortions for work in zip(self.batches, self.shortcuts, strict=True)]
-        parts, count = self.runner.map(place_batch, jobs), len(self.batches)
-        return [join(self.batches, parts[first : first + count]) for first in range(0, len(parts), count)]
-
-    def polish(self, placement: Placement, distortion: int) -> Placement:
-        """Give a placement from the curve all the trials that one asked for would get."""
-
-        def polish_batch(job: tuple[Batch, Placement]) -> Placement:
-            (graph, _, tiny), part = job
-            if tiny:
-                return self.runner.run(solve_exactly, graph, distortion=distortion)
             return self.runner.run(
-                refine, graph, part, distortion=distortion, trials=ALL_TRIALS, seed=self.seed
+                refine, batch.graph, placement, course, suspects, distortion=c, seed=self.seed
             )
 
-        return join(self.batches, self.runner.map(polish_batch, parts_of(self.batches, placement)))
+        parts = self.runner.map(place, [(c, chart) for c in distortions for chart in self.charts])
+        count = len(self.batches)
+        return [join(self.batches, parts[first : first + count]) for first in range(0, len(parts), count)]
 
     def keep_all(self) -> Placement:
-        def keep_batch(batch: Batch) -> Placement:
-            if batch.tiny:
-                return self.runner.run(solve_exactly, batch.graph, distortion=ANY_TINY_GRAPH)
-            return self.runner.run(keep_all, batch.graph, seed=self.seed)
+        def place(chart: Charted) -> Placement:
+            if chart.batch.tiny:
+                return self._exactly(chart, ANY_TINY_GRAPH)
+            return self.runner.run(keep_all, chart.batch.graph, chart.course, seed=self.seed)
 
-        return join(self.batches, self.runner.map(keep_batch, self.batches))
+        return join(self.batches, self.runner.map(place, self.charts))
+
+    def _exactly(self, chart: Charted, distortion: int) -> Placement:
+        placement = self.runner.run(solve_exactly, chart.batch.graph, distortion=distortion)
+        return aligned(placement, ranks_of(chart.course.order))
 
     def prove(self, placement: Placement, distortion: int) -> Obstructions:
         def prove_batch(batch: Batch) -> Obstructions:
@@ -131,3 +131,9 @@ class Solver:
             return found._replace(nodes=batch.nodes[found.nodes])
 
         return combine(self.runner.map(prove_batch, self.batches))
+
+    def suspicion(self) -> Floats:
+        suspicion = np.empty(self.graph.size)
+        for batch, suspects, _ in self.charts:
+            suspicion[batch.nodes] = suspects.suspicion
+        return suspicion

@@ -5,11 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.csr import Floats, Graph, Longs, Mask
-from ...graph.weights import Weights
 from ...runtime.jit import kernel
 from ..faults.two_faced import row_end
-
-FAINTEST = 1e-3  # no weight makes an edge count for nothing
 
 
 class Evidence(NamedTuple):
@@ -28,17 +25,6 @@ class Evidence(NamedTuple):
     @property
     def component(self) -> Longs:
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
-
-
-def affinities(graph: Graph, weights: Weights) -> Floats:
-    """Each arc's weight as a closeness, judged against what is usual at its two ends. 1 without weights."""
-    if weights.kind is None:
-        return np.ones(len(graph.indices))
-    u, v = graph.arcs()
-    usual = np.sqrt(np.bincount(u, weights.values / graph.degrees[u], graph.size))
-    scale = usual[u] * usual[v]
-    relative = np.divide(weights.values, scale, out=np.zeros(len(u)), where=scale > 0)
-    return np.maximum(relative if weights.kind == "strength" else np.exp(-2 * relative**2), FAINTEST)
 
 
 @kernel

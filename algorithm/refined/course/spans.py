@@ -34,7 +34,9 @@ def polished(evidence: Evidence, order: Nodes) -> Nodes:
     This works on ranks, which undoes the way a walk's mode crowds the bulk to spread a cluster on a stalk.
     """
     sizes = np.diff(evidence.starts)
-    far = np.minimum(FAR * typical_spans(evidence, order), np.repeat(sizes / 2 + 1, sizes))  # a ring stays open
+    far = np.minimum(
+        FAR * typical_spans(evidence, order), np.repeat(sizes / 2 + 1, sizes)
+    )  # a ring stays open
     for _ in range(POLISHING_ROUNDS):
         order = order[np.argsort(_middles(evidence, ranks_of(order), far)[order], kind="stable")]
     return order

@@ -22,7 +22,13 @@ def slowest_modes(graph: Graph, affinity: Floats, starts: Longs, guess: Floats, 
 
 @kernel
 def _iterate(
-    graph: Graph, affinity: Floats, degree: Floats, starts: Longs, rounds: Longs, modes: Floats, earlier: Floats
+    graph: Graph,
+    affinity: Floats,
+    degree: Floats,
+    starts: Longs,
+    rounds: Longs,
+    modes: Floats,
+    earlier: Floats,
 ) -> None:
     """Subspace iteration with momentum, whose rounds grow with a piece's length and not with its square."""
     for piece in range(len(starts) - 1):

@@ -7,19 +7,21 @@ import numpy as np
 
 from ...graph.csr import Codes, Floats, Graph, Mask, Nodes, nodes_where
 from ...graph.traversal import components
-from ...graph.weights import Weights
-from ...layout import Reason
+from ...graph.weights import Weights, affinities
+from ...layout import Layout, Reason
 from ...memory import NO_MEMORY, Memory
 from ..faults.junctions import cut_junctions
 from ..faults.loops import open_loops
 from ..faults.suspects import SHORTCUT_TRUST, Suspects
-from .evidence import Evidence, affinities
+from .evidence import Evidence
 from .faults import flag_faults
 from .scaffold import NO_CONTIGS, Contigs, scaffold
 from .spans import costs, polished, ranks_of
 from .trend import trends
 
-CLEAR_GAIN = 1 / 3  # of the cost where two orders differ. A path that snakes through a blob can gain a quarter
+CLEAR_GAIN = (
+    1 / 3
+)  # of the cost where two orders differ. A path that snakes through a blob can gain a quarter
 LARGE = 2_000_000  # arcs, from which a course that is not tangled gets no second opinion
 TANGLED = 0.5  # mean cost of an edge: a band has 0.3, and a band folded in three has 0.6
 
@@ -31,13 +33,24 @@ class Course(NamedTuple):
     reason: Codes
 
     @property
+    def layout(self) -> Layout:
+        return Layout(self.reason, self.order[self.reason[self.order] == Reason.KEPT])
+
+    def without(self, nodes: Mask) -> "Course":
+        return self._replace(
+            reason=np.where(nodes & (self.reason == 0), np.int8(Reason.STRETCH), self.reason)
+        )
+
+    @property
     def finding(self) -> str:
         return f"{np.count_nonzero(self.reason):,} of {len(self.order):,} nodes are faults"
 
 
 def follow_course(graph: Graph, weights: Weights, suspects: Suspects, memory: Memory) -> Course:
     """Each component keeps the order of the first strategy, unless a later one is clearly better."""
-    evidence = Evidence(graph, components(graph).starts, graph.reach, affinities(graph, weights), suspects.trust)
+    evidence = Evidence(
+        graph, components(graph).starts, graph.reach, affinities(graph, weights), suspects.trust
+    )
     rivals: list[Callable[[], Nodes | None]] = []
     cuts = suspects.any_kind
     if memory.known:

@@ -1,7 +1,9 @@
 """Cut generously, until what is left is a set of lines."""
 
-from ...graph.csr import Codes, Graph
-from ...layout import Cuts
+import numpy as np
+
+from ...graph.csr import Codes, Graph, Mask
+from ...layout import Reason
 from .crowding import peel_crowded
 from .junctions import cut_junctions
 from .loops import open_loops
@@ -10,12 +12,12 @@ from .shortcuts import new_survey, pardon_light
 HUB = 2
 
 
-def untangle(graph: Graph, shortcuts: Cuts, *, distortion: int) -> Cuts:
+def untangle(graph: Graph, shortcuts: Mask, distortion: int) -> Codes:
     """Add the paper's three obstructions to the shortcuts: dense spots, tripods and long cycles."""
-    reason = shortcuts.reason.copy()
+    reason = np.where(shortcuts, Reason.SHORTCUT, Reason.KEPT).astype(np.int8)
     pardon_light(graph, reason, new_survey(graph.size), distortion)
     cut_tangles(graph, reason, distortion)
-    return Cuts(reason)
+    return reason
 
 
 def cut_tangles(graph: Graph, reason: Codes, distortion: int) -> None:

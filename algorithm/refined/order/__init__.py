@@ -1,1 +1,1 @@
-"""Orders of the nodes that are kept, and fitting them to a distortion."""
+"""Orders of the nodes that are kept, and the search that fits one to a distortion."""

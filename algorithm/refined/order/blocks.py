@@ -17,13 +17,13 @@ def block_order(pieces: Pieces, search: Search, slab_depth: int) -> Nodes:
 
     With one slab this hangs every branch on a backbone, as the paper's tree embedding does.
     """
-    walk = _walk(search, pieces.starts)
+    walk = tree_walk(search, pieces.starts)
     slab = pieces.piece * pieces.graph.size + search.depth[walk] // slab_depth
     return walk[np.argsort(slab, kind="stable")]
 
 
 @kernel
-def _walk(search: Search, starts: Longs) -> Nodes:
+def tree_walk(search: Search, starts: Longs) -> Nodes:
     """The preorder that leaves each node's largest subtree for last."""
     size = len(search.order)
     below, heir = np.zeros(size, np.int64), np.full(size, -1, np.int32)

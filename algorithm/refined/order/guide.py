@@ -65,7 +65,9 @@ def _smooth(graph: Graph, starts: Longs, height: Floats) -> None:
     for piece in range(len(starts) - 1):
         first, stop = starts[piece], starts[piece + 1]
         affordable = SMOOTHING_ARCS // (graph.indptr[stop] - graph.indptr[first] + 1)
-        for _ in range(max(LEAST_SMOOTHING, min(affordable, int(height[stop - 1]) ** 2 // 4, MOST_SMOOTHING))):
+        for _ in range(
+            max(LEAST_SMOOTHING, min(affordable, int(height[stop - 1]) ** 2 // 4, MOST_SMOOTHING))
+        ):
             low, high = np.inf, -np.inf
             for u in range(first, stop):
                 total = height[u]

@@ -14,6 +14,12 @@ TRIAL_WORK = 300  # times the distortion: with less to spend on a dead end, the 
 MOST_PATIENCE = 200_000
 
 
+def search_effort(graph: Graph) -> int:
+    """Arcs to spend on dead ends: plenty on a small graph, and a few passes' worth on a large one."""
+    arcs = len(graph.indices)
+    return min(2000 * arcs, 20_000_000) + 10 * arcs
+
+
 def sweep(graph: Graph, starts: Longs, distortion: int, effort: int, seed: int, evict: bool = True) -> Nodes:
     """An order of the nodes that were not evicted, near to the order of their numbers.
 

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ..graph.csr import Codes, Graph, Longs, Nodes, induced
-from ..graph.tiny import TINY, bit_count, fill_distances, find_order, first_piece
-from ..graph.traversal import components
-from ..layout import Layout, Placement, Reason, measure
-from ..runtime.jit import inner_kernel, kernel
-from .joins.stitch import stitch
+from ...graph.csr import Codes, Graph, Longs, Nodes, induced
+from ...graph.tiny import TINY, bit_count, fill_distances, find_order, first_piece
+from ...graph.traversal import components
+from ...layout import Layout, Placement, Reason, measure
+from ...runtime.jit import inner_kernel, kernel
 
 UNKNOWN, FITS, TOO_WIDE = 0, 1, 2
 
@@ -18,7 +17,7 @@ def solve_exactly(graph: Graph, *, distortion: int) -> Placement:
     codes, order = _solve_each(induced(graph, nodes), starts, distortion)
     reason = np.empty_like(codes)
     reason[nodes] = codes
-    return stitch(graph, measure(graph, Layout(reason, nodes[order])), distortion)
+    return measure(graph, Layout(reason, nodes[order]))
 
 
 @kernel

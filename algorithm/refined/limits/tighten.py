@@ -1,16 +1,19 @@
 """The least distortion that can be had without removing any further node."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...graph.csr import Graph, Longs, Nodes, induced, induced_with
 from ...graph.traversal import breadth_first
 from ...layout import Layout, Placement, edge_spans, measure
+from ..course.spans import ranks_of
+from ..course.strategies import Course
+from ..order.along import measurable
+from ..order.blocks import block_order
+from ..order.guide import Pieces, end_to_end, smooth_order
+from ..order.sweep import sweep
 from .anneal import anneal
-from .blocks import block_order
-from .guide import Pieces, end_to_end, smooth_order
-from .sweep import sweep
 
 FULL_EFFORT = 300_000_000
 MOST_ROOTS = 8
@@ -19,19 +22,22 @@ SLAB_DEPTHS = (3, 9, 27, 2**30)
 LEAST_PASSES = 300  # an effort spread more thinly than this over the arcs does no good
 
 
-def keep_all(graph: Graph, *, seed: int) -> Placement:
-    """A placement of every node."""
+def keep_all(graph: Graph, course: Course, *, seed: int) -> Placement:
+    """A placement of every node. Of equally good first orders, the course is taken."""
     pieces = end_to_end(graph, np.arange(graph.size, dtype=np.int32))
-    order = pieces.nodes[tight_order(pieces, None, FULL_EFFORT, seed)]
+    along = course.order[np.argsort(pieces.piece[ranks_of(pieces.nodes)[course.order]], kind="stable")]
+    order = pieces.nodes[tight_order(pieces, None, FULL_EFFORT, seed, [ranks_of(pieces.nodes)[along]])]
     return measure(graph, Layout(np.zeros(graph.size, np.int8), order))
 
 
-def tight_order(pieces: Pieces, target: int | None, effort: int, seed: int) -> Nodes:
+def tight_order(
+    pieces: Pieces, target: int | None, effort: int, seed: int, offers: Sequence[Nodes] = ()
+) -> Nodes:
     """The best of several first orders for each piece, improved while it is the widest.
 
     With a `target`, those pieces are improved instead that are over it, but not hopelessly.
     """
-    order, widths = _best_first_order(pieces, effort)
+    order, widths = _best_first_order(pieces, effort, offers)
     scratch, enough = np.full(len(order), -1, np.int32), target or 1
     for piece in np.argsort(-widths, kind="stable"):
         if widths[piece] <= enough:
@@ -52,7 +58,7 @@ def tight_order(pieces: Pieces, target: int | None, effort: int, seed: int) -> N
     return order
 
 
-def _best_first_order(pieces: Pieces, effort: int) -> tuple[Nodes, Longs]:
+def _best_first_order(pieces: Pieces, effort: int, offers: Sequence[Nodes]) -> tuple[Nodes, Longs]:
     graph, piece = pieces.graph, pieces.piece
     best, least = (
         np.arange(graph.size, dtype=np.int32),
@@ -62,11 +68,14 @@ def _best_first_order(pieces: Pieces, effort: int) -> tuple[Nodes, Longs]:
 
     def offer(order: Nodes) -> Longs:
         nonlocal best, least
+        order = measurable(graph, Layout(np.zeros(graph.size, np.int8), order)).order
         widths = _widths(graph, order, pieces.starts)
         better = widths < least
         best, least = np.where(better[piece], order, best), np.minimum(widths, least)
         return np.flatnonzero(better)
 
+    for order in offers:
+        offer(order)
     for roots in _far_apart_roots(
         pieces, min(MOST_ROOTS, 1 + effort // (LEAST_PASSES * len(graph.indices) + 1))
     ):

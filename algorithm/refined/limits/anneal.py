@@ -14,7 +14,7 @@ import numpy as np
 from ...graph.csr import Floats, Graph, Longs, Nodes, Records
 from ...graph.distance import WORK, Ruler, distance, new_ruler
 from ...runtime.jit import inner_kernel, kernel
-from .search import mix
+from ..order.search import mix
 
 LONGEST_RUN = 48
 POWERS = (5.0, 40.0)

@@ -1,0 +1,43 @@
+"""Where the outliers hold on to the line."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph.csr import Floats, Graph, Longs, Mask, Nodes, nodes_where
+from ..layout import Placement, Reason
+
+
+class Anchors(NamedTuple):
+    """An anchor is one outlier's edges to one place. Ranks count from the segment's start."""
+
+    outlier: Longs
+    segment: Nodes
+    lowest: Longs
+    highest: Longs
+    mean: Floats
+    edges: Longs
+
+    def at_an_end(self, placement: Placement, within: int | Floats) -> Mask:
+        last = np.diff(placement.starts)[self.segment] - 1
+        return np.array(np.minimum(self.lowest, last - self.highest) < within)
+
+
+def anchors(graph: Graph, placement: Placement, apart: int | Floats) -> Anchors:
+    """Every anchor, sorted by outlier. Edges over `apart` ranks from the next make separate anchors.
+
+    That is one number, or one for each node.
+    """
+    outlier, neighbour = graph.arcs_from(nodes_where(placement.reason != Reason.KEPT))
+    held = placement.ranks()[neighbour]
+    arcs = np.sort(outlier[held >= 0].astype(np.int64) << 32 | held[held >= 0])
+    owner, rank = arcs >> 32, arcs & 0xFFFFFFFF
+    segment = placement.segment[rank]
+    rank -= placement.starts[segment]
+    first = np.flatnonzero(
+        (np.diff(owner << 32 | segment, prepend=-1) != 0)
+        | (np.diff(rank, prepend=0) > np.broadcast_to(apart, graph.size)[owner])
+    )
+    edges = np.diff(first, append=len(arcs))
+    mean = np.add.reduceat(rank, first) / edges
+    return Anchors(owner[first], segment[first], rank[first], rank[first + edges - 1], mean, edges)

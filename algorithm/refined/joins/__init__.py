@@ -1,1 +1,0 @@
-"""Taking outliers back, and putting the segments in order."""

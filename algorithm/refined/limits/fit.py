@@ -1,0 +1,57 @@
+"""From cuts and a guide to a placement within a distortion, with no needless outlier."""
+
+import numpy as np
+
+from ...direction import aligned
+from ...graph.csr import Codes, Graph, Nodes, induced
+from ...layout import Layout, Placement, Reason, edge_spans, group_by_segment, is_shapeless, measure
+from ..order.along import measurable
+from ..order.sweep import search_effort, sweep
+from .readmit import readmit
+
+SWEEPS, ALIGNMENTS = 3, 2
+
+
+def fit_along(graph: Graph, guide: Layout, distortion: int, seed: int) -> Placement:
+    """A placement within `distortion` that follows the guide's order, and evicts what does not fit."""
+    reason = guide.reason
+    order, segment = group_by_segment(graph, reason == Reason.KEPT, guide.order)
+    starts = np.flatnonzero(np.diff(segment, prepend=-1, append=-1))
+    for _ in range(SWEEPS):
+        line = induced(graph, order)
+        placement = _keep_only(
+            graph, reason, order[sweep(line, starts, distortion, search_effort(line), seed)]
+        )
+        if placement.distortion <= distortion:
+            return placement
+        reason, order, starts = placement.reason, placement.order, placement.starts
+    while placement.distortion > distortion:
+        placement = _keep_only(graph, placement.reason, _without_long_edges(graph, placement, distortion))
+    return placement
+
+
+def settle(graph: Graph, placement: Placement, course_rank: Nodes, distortion: int) -> Placement:
+    """Put the segments along the course and take outliers back, in turn: each can make work for the other."""
+    for _ in range(ALIGNMENTS):
+        in_line = aligned(placement, course_rank)
+        placement = readmit(graph, in_line, distortion)
+        if placement is in_line or is_shapeless(graph.size, placement.outliers):
+            break
+    return placement
+
+
+def _keep_only(graph: Graph, reason: Codes, order: Nodes) -> Placement:
+    reason = np.where(reason == Reason.KEPT, Reason.STRETCH, reason).astype(np.int8)
+    reason[order] = Reason.KEPT
+    return measure(graph, measurable(graph, Layout(reason, order)))
+
+
+def _without_long_edges(graph: Graph, placement: Placement, distortion: int) -> Nodes:
+    """The order less one end of every long edge: the end that has more of them."""
+    rank = placement.ranks()
+    stretched = placement.order[edge_spans(graph, placement.order, placement.coordinate) > distortion]
+    u, v = (rank[end] for end in graph.arcs_from(stretched))
+    long = (v >= 0) & (np.abs(placement.coordinate[u] - placement.coordinate[v]) > distortion)
+    u, v = u[long], v[long]
+    blame = np.bincount(u) * len(rank) + np.arange(u.max() + 1)
+    return np.delete(placement.order, np.where(blame[u] > blame[v], u, v))

@@ -1,0 +1,61 @@
+"""Coordinates along a course, with no limit on the distortion."""
+
+import numpy as np
+
+from ...graph.csr import Graph, Nodes, induced
+from ...graph.distance import WORK, Ruler, distance, new_ruler
+from ...graph.traversal import breadth_first
+from ...layout import Layout, Placement, Reason, group_by_segment, measure
+from ...runtime.jit import kernel
+from .blocks import tree_walk
+from .sweep import search_effort, sweep
+
+MEASURING_PASSES, SAMPLES = 400, 200  # over the arcs, to find each node's distance from the one before
+LEAST_SLAB = 64
+THIN = 50  # a segment this many times as long as its distortion loses nothing true when nodes shift by that
+GROWTH = 1.15  # of the distortion, from one attempt to the next
+
+
+def lay_along(graph: Graph, layout: Layout, *, enough: int, seed: int) -> Placement:
+    """The placement of this order, in which a thin line is drawn tight, down to a distortion of `enough`."""
+    placement = measure(graph, measurable(graph, layout))
+    line, starts = induced(graph, placement.order), placement.starts
+    target = max((int(line.degrees.max()) + 1) // 2, enough, 1)
+    while target < placement.distortion and THIN * target <= np.diff(starts).max():
+        order = sweep(line, starts, target, search_effort(line) // 4, seed, evict=False)
+        if len(order) == line.size:
+            return measure(graph, Layout(layout.reason, placement.order[order]))
+        target = max(target + 1, int(GROWTH * target))
+    return placement
+
+
+def measurable(graph: Graph, layout: Layout) -> Layout:
+    """The layout, or one near it whose coordinates can be found in time proportional to the graph.
+
+    Across a wide mesh or a bushy tree, the next node in a trend is far away, and finding how far would
+    take a search as large as the graph. There each slab of the order follows a spanning tree instead.
+    """
+    alive = layout.reason == Reason.KEPT
+    order, segment = group_by_segment(graph, alive, layout.order)
+    ruler, budget = new_ruler(alive), MEASURING_PASSES * len(graph.indices) + 10**7
+    slab, walked, rank = LEAST_SLAB, order, np.arange(len(order))
+    while slab < 4 * len(order) and not _is_measurable(graph, ruler, walked, segment, budget):
+        if walked is order:
+            starts = np.flatnonzero(np.diff(segment, prepend=-1, append=-1))
+            rank = tree_walk(breadth_first(induced(graph, order), starts[:-1].astype(np.int32)), starts)
+        walked = order[rank[np.lexsort((rank // slab, segment[rank]))]]
+        slab *= 4
+    return Layout(layout.reason, walked)
+
+
+@kernel
+def _is_measurable(graph: Graph, ruler: Ruler, order: Nodes, segment: Nodes, budget: int) -> bool:
+    """Judged by a sample of the steps."""
+    stride = len(order) // SAMPLES + 1
+    ruler.tally[WORK] = 0
+    for i in range(1, len(order), stride):
+        if segment[i] == segment[i - 1]:
+            distance(graph, ruler, order[i - 1], order[i])
+        if ruler.tally[WORK] * stride > budget:
+            return False
+    return True
