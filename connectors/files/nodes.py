@@ -26,7 +26,7 @@ from .text.dialect import TextOptions
 from .text.ids import typed
 from .text.opened import Opened
 from .text.values import typed_values
-from .vectors import coordinates, from_columns, from_lists
+from .vectors import coordinates, from_columns, from_lists, type_of
 
 _SURE_ID = re.compile(r"(?i)node|id|.*:ID(\(.*\))?")
 
@@ -177,13 +177,15 @@ def _evident_ids(table: pa.Table, textual: bool) -> str | None:
             return str(names[place])
     for place in without_row_labels(names):
         column = table.column(place)
-        first = typed_values(column[:1000]) if textual else column
-        is_text = first.type in (pa.string(), pa.large_string()) and from_lists(column[:1], "") is None
+        kind = type_of(column) if textual else column.type
+        is_text = kind in (pa.string(), pa.large_string()) and from_lists(column[:1], "") is None
         if is_text and _are_distinct(column):
             return str(names[place])
-        if not place and len(column) > 2 and types.is_integer(first.type) and len(names) > 1:
-            steps = np.diff(first.fill_null(-1).to_numpy())
-            if first[0].as_py() in (0, 1) and np.all(steps == 1) and names[0].lower() not in ("x", "y"):
+        if not place and types.is_integer(kind) and names[0].lower() != "x" and min(table.shape) > 1:
+            spelt = column.cast(pa.string()).to_pylist()
+            if len(spelt) > 2 and any(
+                spelt == [str(i + start) for i in range(len(spelt))] for start in (0, 1)
+            ):
                 return str(names[0])
     return None
 

@@ -30,7 +30,7 @@ def coordinates(table: pa.Table, textual: bool, warnings: list[str]) -> list[str
     if lists:
         return lists
     ids = {names[place] for place in id_like(names)}
-    kinds = {name: _type_of(table[name]) if textual else table[name].type for name in names}
+    kinds = {name: type_of(table[name]) if textual else table[name].type for name in names}
     numeric = [name for name in names if _is_numeric(kinds[name])]
     found = [name for name in numeric if name not in ids and not _LABEL.fullmatch(name_key(name))]
     if not found:
@@ -82,7 +82,7 @@ def from_columns(table: pa.Table, ids: pa.ChunkedArray) -> pa.Array:
     return pa.FixedSizeListArray.from_arrays(points.ravel(), table.num_columns)
 
 
-def _type_of(text: pa.ChunkedArray) -> pa.DataType:
+def type_of(text: pa.ChunkedArray) -> pa.DataType:
     """A column that is mostly numbers counts as numbers, so that a stray word in it is an error."""
     first = text[:1000].drop_null()
     if (kind := typed_values(first).type) != pa.string():

@@ -10,6 +10,7 @@ from graphline.algorithm.errors import InputError
 
 LONGEST_FILTER = 100_000
 _DEEPEST = 50
+_MOST_TESTS = 1000  # Arrow takes quadratic time to prepare an expression
 _TOKEN = re.compile(
     r"""\s*(?: (?P<text>'(?:[^']|'')*') | (?P<quoted>"(?:[^"]|"")*") | (?P<name>`(?:[^`]|``)*`)
     | (?P<symbol><=|>=|<>|!=|==|[=<>(),]) | (?P<word>[^\s'"`=<>!(),;&|]+) | (?P<stray>\S) )""",
@@ -61,6 +62,7 @@ def parse_filter(text: str) -> Condition:
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text
+        self.tests = 0
         self.tokens = deque([*map(_token, _TOKEN.finditer(text.rstrip())), Token("end", "")])
 
     def either(self, depth: int) -> Condition:
@@ -93,7 +95,9 @@ class _Parser:
         return self._test(self.take("a column", "word", "quoted", "name"))
 
     def _test(self, name: Token) -> Condition:
-        column = name.text
+        column, self.tests = name.text, self.tests + 1
+        if self.tests > _MOST_TESTS:
+            raise InputError(f"The filter has over {_MOST_TESTS:,} tests. List values with 'in (...)'.")
         for spelling, operator in _OPERATORS.items():
             if self._skip(spelling):
                 return Test(column, operator, (self._value(),), name.kind == "quoted")

@@ -88,6 +88,12 @@ def _delimiter(lines: list[str]) -> str:
     ]
     likely = clean or [delimiter for delimiter in splitting if delimiter != "|"] or splitting
     if len(likely) > 1 and likely[0] != "\t":
+        # A header has no decimal commas and no lists, so only the true delimiter gives it the table's width.
+        fitting = [
+            delimiter for delimiter in likely if len(tables[delimiter][0]) == usual_width(tables[delimiter])
+        ]
+        if len(fitting) == 1:
+            return fitting[0]
         raise InputError(
             f"Either {likely[0]!r} or {likely[1]!r} could separate its fields. Give --delimiter."
         )

@@ -37,7 +37,7 @@ def is_edge_after_all(row: Row, above: list[Row], below: list[Row]) -> bool:
 
 def is_header(first: Row, body: list[Row], recurs: Callable[[], bool]) -> bool | None:
     """For a first row with none of the usual names. None if there is no telling."""
-    if len(first) > 2 and not first[0] and all(first[1:]) and all(row[0] for row in body):
+    if len(first) > 2 and not first[0] and all(first[1:]) and all(row[0] or row == first for row in body):
         return True  # pandas leaves its column of row labels unnamed
     first = first[:_WIDEST]
     columns = [[row[i] for row in body if i < len(row) and row[i]] for i in range(len(first))]

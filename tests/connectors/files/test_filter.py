@@ -52,6 +52,8 @@ def table_file(request, tmp_path_factory):
         ("seen < 2024-02-15", [1, 2]),
         (f"serial = {2**53 + 1}", [2]),
         ("source != target", [1, 2, 4]),
+        ("Source != TARGET", [1, 2, 4]),
+        ('"source" != "target"', [1, 2, 4]),
         ("source = 1 or source = 2 and score > 5", [1]),
         ("(source = 1 or source = 4) and score > 5", [4]),
     ],

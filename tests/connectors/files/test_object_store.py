@@ -4,12 +4,14 @@ import gzip
 import io
 import traceback
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from threading import Thread
 
 import boto3
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from deltalake import DeltaTable, write_deltalake
 from moto.server import ThreadedMotoServer
 
 from graphline.algorithm.errors import InputError, TransientError
@@ -71,13 +73,28 @@ def test_a_uri_may_bring_its_own_settings_and_errors_keep_them_secret(endpoint, 
         assert SECRET not in "".join(traceback.format_exception(error.value))
 
 
+def test_a_delta_table_that_needs_deltalake(endpoint, tmp_path):
+    for source in (8, 1):
+        write_deltalake(tmp_path, pa.table({"src": [source], "dst": [2]}), mode="overwrite")
+    DeltaTable(tmp_path).create_checkpoint()
+    (tmp_path / "_delta_log" / f"{0:020}.json").unlink()
+    client = boto3.client("s3", endpoint_url=endpoint)
+    for path in filter(Path.is_file, tmp_path.rglob("*")):
+        client.put_object(Bucket="graphs", Key=f"lake/{path.relative_to(tmp_path)}", Body=path.read_bytes())
+    assert read("s3://graphs/lake") == ([(1, 2)], "")
+    assert read(f"s3://dummy:{SECRET}@graphs/lake/?endpoint_override={endpoint}&region=us-east-1")[0] == [
+        (1, 2)
+    ]
+
+
 def test_a_missing_bucket_is_an_input_error(endpoint):
     with pytest.raises(InputError, match="no such file"):
         read("s3://absent/edges.parquet")
 
 
 @pytest.mark.parametrize(
-    ("status", "error", "message"), [(403, InputError, "credentials"), (503, TransientError, "just now")]
+    ("status", "error", "message"),
+    [(403, InputError, "credentials"), *((status, TransientError, "just now") for status in (429, 503))],
 )
 def test_a_refusal_is_final_and_an_outage_is_not(endpoint, monkeypatch, status, error, message):
     class Failing(BaseHTTPRequestHandler):

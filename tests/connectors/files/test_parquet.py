@@ -50,6 +50,12 @@ def test_ids_come_back_exactly_and_in_their_own_type(tmp_path, ids, source_type,
     assert result.to_arrow()["node"].type == common
 
 
+def test_uuids_keep_their_type_in_a_file_that_arrow_did_not_write(tmp_path):
+    ids = pa.array(UUIDS, pa.uuid())
+    pq.write_table(pa.table({"src": ids[:2], "dst": ids[1:]}), tmp_path / "edges", store_schema=False)
+    assert read(tmp_path / "edges") == ([tuple(UUIDS[:2]), tuple(UUIDS[1:])], "")
+
+
 def test_rows_with_a_missing_end_are_counted(tmp_path):
     path = save(tmp_path / "e.parquet", source=[1.0, float("nan"), 2.0, 5.0], target=[2, 9, 3, None])
     assert read(path) == ([(1, 2), (2, 3)], "Skipped 2 rows with a missing end, of 4.")

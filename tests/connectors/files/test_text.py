@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import networkx as nx
 import numpy as np
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -106,8 +107,9 @@ def test_what_is_assumed_or_skipped_is_said(read_text, content, warning):
         gzip.compress(NAMES_CSV.encode("utf-16")),
         gzip.compress(NAMES_CSV[:20].encode()) + gzip.compress(NAMES_CSV[20:].encode()),
         bz2.compress(NAMES_CSV.encode()),
+        b"\x50\x2a\x4d\x18\4\0\0\0skip" + pa.compress(NAMES_CSV.encode(), "zstd", asbytes=True),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_encodings_and_compression_are_known_by_content(read_text, content):
     assert read_text(content) == (NAMES, "")

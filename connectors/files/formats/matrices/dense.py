@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from scipy import sparse
 
 from graphline.algorithm.errors import InputError
@@ -52,6 +53,8 @@ def read(opened: Opened, selection: Selection) -> Part | None:
     check_square(matrix.shape[0], matrix.shape[1], selection)
     names = _names(_trimmed(first)[0], layout) if layout.header else []
     labels = _labels(row_names, names, matrix.shape, selection)
+    if labels and not selection.kinds:  # the columns may be in another order than the rows
+        matrix, labels = matrix.tocsc()[:, pc.index_in(*labels).to_numpy()], (labels[0], labels[0])
     return dense_part(matrix, selection, labels, textual=labels is not None, has_gaps=has_gaps)
 
 

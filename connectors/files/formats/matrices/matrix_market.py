@@ -30,7 +30,7 @@ def read(opened: Opened, selection: Selection) -> Part:
             "It is a dense Matrix Market array, without a list of entries. Read it with scipy.io.mmread, and "
             "save it as a sparse matrix."
         )
-    line, (height, width, promised), first, warnings = _sizes(opened.lines)
+    line, (height, width, promised), first, warnings = _sizes(opened)
     check_square(height, width, selection)
     names = ["source", "target", "weight", "imaginary"][: max(len(first), 2)]
     plan = selection.plan(Offer(text_schema(names), ends=(0, 1), weights=VALUES if names[2:] else {}))
@@ -59,17 +59,18 @@ def read(opened: Opened, selection: Selection) -> Part:
     return plan.part(edges, [*warnings, *skipped_zeros(zeros)], textual=True, nodes=nodes)
 
 
-def _sizes(lines: list[str]) -> tuple[int, list[int], list[str], list[str]]:
+def _sizes(opened: Opened) -> tuple[int, list[int], list[str], list[str]]:
     """The number of the size line, its three sizes, the first entry, and any warning."""
+    lines = opened.lines
     filled = ((number, row) for number, line in enumerate(lines, 1) if (row := line.split()))
     rows = ((number, row) for number, row in filled if row[0][0] != "%")
     (number, sizes), (_, first) = next(rows, (len(lines) + 1, [])), next(rows, (0, []))
     above = next((line for line in reversed(lines[: number - 1]) if line.strip()), "").lstrip("% ").split()
-    is_sound = _are_sizes(sizes) and (
-        not _are_sizes(above) or (sizes[0] == sizes[1] and int(sizes[0]) >= int(above[0]) // 2 + 2)
-    )
-    if _are_sizes(above) and above[0] == above[1] and not is_sound:
-        return number - 1, list(map(int, above)), sizes, ["The size line was found in a comment."]
+    if _are_sizes(above) and above[0] == above[1]:
+        below = sum(len(batch.lines) for batch in plain_rows(opened.blocks(), Dialect(SPACES, "[%#]")))
+        is_sound = _are_sizes(sizes) and sizes[0] == sizes[1] and int(sizes[2]) == below - 1
+        if not is_sound and int(above[2]) == below:
+            return number - 1, list(map(int, above)), sizes, ["The size line was found in a comment."]
     if not _are_sizes(sizes):
         raise InputError(
             "It is a Matrix Market file without its size line. Put the numbers of rows, columns and entries "

@@ -1,0 +1,135 @@
+import json
+import shutil
+import struct
+import sys
+import uuid
+import zlib
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from deltalake import DeltaTable, write_deltalake
+
+from graphline.algorithm import InputError
+from tests.connectors.files.reading import read
+
+CURRENT = [(1, 2), (3, 4)]
+
+
+def rows(path, **options):
+    return sorted(read(path, **options)[0])
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    """Partitioned by year, and with the edge from 2 to 3 deleted."""
+    folder = tmp_path_factory.mktemp("lake") / "roads"
+    write_deltalake(
+        folder, pa.table({"src": [1, 2, 3], "dst": [2, 3, 4], "year": [1, 1, 2]}), partition_by="year"
+    )
+    DeltaTable(folder).delete("src = 2")
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("path", "edges"),
+    [
+        ("roads", CURRENT),
+        ("roads/year=1", CURRENT[:1]),
+        ("roads/*/*.parquet", CURRENT),
+        ("**/*.parquet", CURRENT),
+    ],
+)
+def test_no_way_into_a_plain_table_revives_a_deleted_row(table, monkeypatch, path, edges):
+    monkeypatch.setitem(sys.modules, "deltalake", None)
+    assert rows(table.parent / path) == edges
+
+
+def test_one_file_of_a_table_is_read_with_a_warning(table):
+    assert "may hold deleted rows" in read(next(table.glob("year=1/*.parquet")))[1]
+
+
+def test_a_log_that_starts_at_a_checkpoint(table, tmp_path, monkeypatch):
+    folder = shutil.copytree(table, tmp_path / "roads")
+    DeltaTable(folder).create_checkpoint()
+    (folder / "_delta_log" / f"{0:020}.json").unlink()
+    assert rows(folder) == CURRENT
+    assert rows(folder, where="year = 2") == CURRENT[1:]
+    with pytest.raises(InputError, match=r"checkpoints.*own folder"):
+        read(folder / "year=1")
+    monkeypatch.setitem(sys.modules, "deltalake", None)
+    with pytest.raises(InputError, match="extra 'delta'"):
+        read(folder)
+
+
+def by_hand(folder, stored, fields, protocol, settings, added=()):
+    (folder / "_delta_log").mkdir()
+    pq.write_table(pa.table(dict(zip(stored, ([1, 2, 3], [2, 3, 4]), strict=True))), folder / "part.parquet")
+    columns = [
+        {"name": name, "type": "long", "nullable": True, "metadata": own} for name, own in fields.items()
+    ]
+    about = {"id": "1", "format": {"provider": "parquet", "options": {}}, "partitionColumns": []}
+    schema = json.dumps({"type": "struct", "fields": columns})
+    part = {"path": "part.parquet", "size": (folder / "part.parquet").stat().st_size, "partitionValues": {}}
+    actions = [
+        {"protocol": protocol},
+        {"metaData": {**about, "schemaString": schema, "configuration": settings}},
+        {
+            "add": {
+                **part,
+                "modificationTime": 0,
+                "dataChange": True,
+                "stats": '{"numRecords": 3}',
+                **dict(added),
+            }
+        },
+    ]
+    (folder / "_delta_log" / f"{0:020}.json").write_text("\n".join(map(json.dumps, actions)))
+
+
+def test_renamed_columns_go_by_their_new_names(tmp_path):
+    fields = {
+        name: {"delta.columnMapping.id": i, "delta.columnMapping.physicalName": stored}
+        for i, (name, stored) in enumerate({"dst": "src", "src": "dst"}.items(), 1)
+    }
+    settings = {"delta.columnMapping.mode": "name", "delta.columnMapping.maxColumnId": "2"}
+    by_hand(tmp_path, ["src", "dst"], fields, {"minReaderVersion": 2, "minWriterVersion": 5}, settings)
+    assert rows(tmp_path) == [(2, 1), (3, 2), (4, 3)]
+
+
+def test_a_deletion_vector_hides_its_rows(tmp_path):
+    # A Roaring bitmap that holds the row number 1, in Delta's framing.
+    bitmap = struct.pack("<IQI", 1681511377, 1, 0) + struct.pack("<IIHHIH", 12346, 1, 0, 0, 16, 1)
+    path = tmp_path / f"deletion_vector_{uuid.UUID(int=0)}.bin"
+    path.write_bytes(struct.pack(">BI", 1, len(bitmap)) + bitmap + struct.pack(">I", zlib.crc32(bitmap)))
+    vector = {
+        "storageType": "u",
+        "pathOrInlineDv": "0" * 20,
+        "offset": 1,
+        "sizeInBytes": len(bitmap),
+        "cardinality": 1,
+    }
+    features = {"readerFeatures": ["deletionVectors"], "writerFeatures": ["deletionVectors"]}
+    protocol = {"minReaderVersion": 3, "minWriterVersion": 7, **features}
+    by_hand(tmp_path, ["src", "dst"], {"src": {}, "dst": {}}, protocol, {}, {"deletionVector": vector})
+    assert rows(tmp_path) == CURRENT
+    with pytest.raises(InputError, match="deletion vectors"):
+        read(tmp_path / "*.parquet")
+
+
+def test_a_protocol_from_the_future_is_refused(tmp_path):
+    features = {"readerFeatures": ["timeMachine"], "writerFeatures": ["timeMachine"]}
+    protocol = {"minReaderVersion": 3, "minWriterVersion": 7, **features}
+    by_hand(tmp_path, ["src", "dst"], {"src": {}, "dst": {}}, protocol, {})
+    with pytest.raises(InputError, match="Export its current version"):
+        read(tmp_path)
+
+
+@pytest.mark.parametrize("marker", ["metadata/v1.metadata.json", "data/.hoodie/hoodie.properties"])
+@pytest.mark.parametrize("path", ["", "data/day=1", "data/*/*.parquet"])
+def test_iceberg_and_hudi_are_refused(tmp_path, marker, path):
+    for name in (marker, "data/day=1/part.parquet"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text("{}")
+    with pytest.raises(InputError, match="Iceberg or Hudi"):
+        read(tmp_path / path)

@@ -1,0 +1,157 @@
+import networkx as nx
+import pytest
+
+from graphline.algorithm import InputError
+from graphline.connectors.files.text import decoding
+from tests.connectors.files.reading import BAND, graph, lines, read, undirected, weights
+
+FROM_ONE = [(u + 1, v + 1) for u, v in BAND]
+
+
+def metis(network, code="", lead="", weight=""):
+    rows = (lead + " ".join(f"{v}{weight}" for v in network[u]) for u in sorted(network))
+    return f"% remark\n{len(network)} {network.number_of_edges()} {code}\n" + "\n".join(rows) + "\n"
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        {},
+        {"code": "1", "weight": " 7"},
+        {"code": "11 2", "lead": "3 4 ", "weight": " 7"},
+        {"code": "100", "lead": "2 "},
+    ],
+)
+def test_metis_in_each_of_its_layouts(write, layout):
+    network = nx.Graph(FROM_ONE)
+    path = write(metis(network, **layout))
+    assert graph(path) == (set(network), set(FROM_ONE))
+    if "weight" in layout:
+        assert weights(path, strength=True) == dict.fromkeys(FROM_ONE, 7)
+
+
+def test_metis_counts_empty_lines_as_nodes_and_comments_as_nothing(write, monkeypatch):
+    monkeypatch.setattr(decoding, "LONGEST_LINE", 8)
+    content = "5 2\n3\n% remark\n\n1 4\n% remark\n3\n\n"
+    assert graph(write(content), format="metis") == ({1, 2, 3, 4, 5}, {(1, 3), (3, 4)})
+
+
+def test_a_metis_ring_is_not_taken_for_an_edge_list(write):
+    ring = nx.cycle_graph(range(1, 2001))
+    assert graph(write(metis(ring)))[1] == undirected(ring.edges)
+
+
+def test_an_edge_list_may_be_called_graph(write):
+    assert read(write(lines("{u} {v}", FROM_ONE[::-1]), "roads.graph"))[0] == FROM_ONE[::-1]
+
+
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [
+        ("c remark\np edge 13 21\nn 1 5\n", "e {u} {v}"),
+        ("p col 13 42\n", "e {u} {v}"),
+        ("c\np sp 13 21\nc remark\n", "a {u} {v} 3"),
+        ("p max 13 21\nn 1 s\nn 12 t\n", "a {u} {v} 3"),
+        ("p tw 13 21\n", "{u} {v}"),
+    ],
+)
+def test_dimacs_of_each_challenge(write, head, row):
+    assert graph(write(head + lines(row, FROM_ONE))) == (set(range(1, 14)), set(FROM_ONE))
+
+
+def test_dimacs_arcs_have_lengths(write):
+    assert weights(write("p sp 3 2\na 1 2 0\na 2 3 8\n"), length=True) == {(1, 2): 0, (2, 3): 8}
+
+
+@pytest.mark.parametrize("template", ["{u} {listed}", "{u}: {listed}", "{u}: [{commas}]", "{u},{commas}"])
+def test_adjacency_lists_are_known_by_their_shape(write, template):
+    network = nx.Graph(BAND)
+    rows = (
+        template.format(u=u, listed=" ".join(map(str, network[u])), commas=",".join(map(str, network[u])))
+        for u in network
+    )
+    assert graph(write("\n".join(rows))) == (set(network), set(BAND))
+
+
+def test_a_table_of_nearest_neighbours_needs_its_format_named(write):
+    path = write("".join(f"{i} {(i + 1) % 9} {(i + 2) % 9} {(i + 3) % 9}\n" for i in range(9)))
+    with pytest.raises(InputError, match="--format adjlist"):
+        read(path)
+    assert len(graph(path, format="adjlist")[1]) == 27
+
+
+@pytest.mark.parametrize(
+    "save", [nx.write_graphml, nx.write_gexf, nx.write_gml, nx.write_pajek, nx.write_adjlist]
+)
+def test_what_networkx_writes_comes_back(tmp_path, save):
+    network = nx.MultiGraph()
+    network.add_weighted_edges_from([("Åre", "b", 2.5), ("b", "c", 1.0), ("b", "c", 1.0)])
+    network.add_node("alone")
+    save(network, path := tmp_path / "network")
+    assert graph(path) == (set(network), undirected(network.edges()))
+    if save is not nx.write_adjlist:
+        assert "--length weight" in read(path)[1]
+        assert weights(path, length="weight") == {("b", "Åre"): 2.5, ("b", "c"): 1}
+        assert graph(path, where="weight > 2")[1] == {("b", "Åre")}
+
+
+PATH = ({"a", "b", "c"}, {("a", "b"), ("b", "c")})
+BY_HAND = {
+    "GraphML with a nested graph, mixed directions and no namespace": """<!-- <gexf> -->
+        <graphml><key id="w" for="edge"/><graph edgedefault="undirected">
+        <node id="a"><graph edgedefault="directed"><node id="b"/><edge source="b" target="c"/></graph></node>
+        <node id="c"/><edge source="a" target="b" directed="true"><data key="w">x</data></edge>
+        </graph></graphml>""",
+    "GEXF of another version, with mixed directions": """<gexf xmlns="http://gexf.net/1.2" version="1.2">
+        <graph defaultedgetype="directed"><nodes><node id="a" start="x"/><node id="b"/><node id="c"/></nodes>
+        <edges><edge id="0" source="a" target="b" type="undirected"/><edge source="b" target="c"/></edges>
+        </graph></gexf>""",
+    "GML with a repeated edge": """Creator "x"\ngraph\n[ comment "two\n\nlines" node [ id 1 label "a" ]
+        node [ id 2 label "b" ] node [ id 3 label "c" ] edge [ source 1 target 2 ] edge [ source 2 target 1 ]
+        edge [ source 2 target 3 ] ]""",
+    "Pajek with lists": '% x\n*Vertices 3\n1 "a" 0.1 0.2\n2 b\n3 "c"\n*Arcs\n*Edgeslist\n2 1 3\n',
+    "Pajek with two sections": '*Vertices 3\n1 a\n2 b\n3 c\n*Arcs :1 "r"\n1 2 1 c Red\n*Edges\n2 3\n',
+    "Pajek with a matrix": "*Vertices 3\n1 a\n2 b\n3 c\n*Matrix\n0 1.5 0\n0 0 1\n0 0 0\n",
+    "Pajek of two modes": "*Vertices 3 1\n1 b\n2 a\n3 c\n*Matrix\n1 1\n*Partition p\n*Vertices 3\n1\n2\n2\n",
+}
+
+
+@pytest.mark.parametrize("content", BY_HAND.values(), ids=BY_HAND)
+def test_what_the_specifications_allow(write, content):
+    assert graph(write(content)) == PATH
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '*Vertices 2\n1 "x"\n2 "x"\n*Edges\n1 2\n',
+        "*Vertices 2\n*Edges\n1 2\n",
+        'graph [ node [ id 1 label "x" ] node [ id 2 label "x" ] edge [ source 1 target 2 ] ]',
+    ],
+)
+def test_labels_that_are_missing_or_repeat_merge_no_nodes(write, content):
+    assert graph(write(content)) == ({1, 2}, {(1, 2)})
+
+
+LAUGHS = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
+BROKEN = {
+    "METIS cut short": (metis(nx.Graph(FROM_ONE))[:-6], "metis", "promises 42"),
+    "METIS out of range": ("2 1\n2\n3\n", "metis", "Line 3 has '3'"),
+    "METIS one way": ("3 1\n2 3\n\n\n", "metis", "one end only"),
+    "METIS of no edges": ("9999999999 0\n", "metis", "claims 9,999,999,999 nodes"),
+    "DIMACS cut short": ("p edge 9 7\ne 1 2\n", None, "promises 7 edges"),
+    "DIMACS out of range": ("p edge 2 1\ne 1 3\n", None, "Line 2 has '3'"),
+    "a formula": ("p cnf 2 1\n1 -2 0\n", None, "formula"),
+    "Pajek out of range": ("*Vertices 2\n*Edges\n1 3\n", None, "Line 3"),
+    "GraphML cut short": ('<?xml version="1.0"?>\n<graphml>\n', None, "not sound GraphML"),
+    "two graphs": ("<graphml><graph/><graph/></graphml>", None, "2 graphs"),
+    "entities": (f'<!DOCTYPE graphml [<!ENTITY e0 "x">{LAUGHS}]><graphml>&e9;</graphml>', None, "not sound"),
+    "deep GML": ("graph [ " + "a [ " * 5000, None, "not sound GML"),
+    "an unknown name": ("1 2\n", "xlsx", "--format one of csv, parquet"),
+}
+
+
+@pytest.mark.parametrize(("content", "format", "message"), BROKEN.values(), ids=BROKEN)
+def test_a_broken_file_is_refused_with_its_cause(write, content, format, message):
+    with pytest.raises(InputError, match=message):
+        read(write(content), format=format)

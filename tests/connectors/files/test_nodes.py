@@ -1,0 +1,83 @@
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from graphline.algorithm import InputError
+from graphline.algorithm.inputs.edge_table import warnings_of
+from graphline.connectors import read_node_values, read_points
+
+POINTS = [[0.5, 1.5], [2.5, 3.5], [4.5, 5.5]]
+
+
+def rows(template):
+    return "".join(template.format(i=i, x=x, y=y) + "\n" for i, (x, y) in enumerate(POINTS))
+
+
+TABLES = {
+    "no ids": ("x,y\n" + rows("{x},{y}"), [0, 1, 2], ""),
+    "no header": (rows("{x} {y}"), [0, 1, 2], ""),
+    "an id": ("x,id,y\n" + rows("{x},7{i},{y}"), [70, 71, 72], ""),
+    "an id of some kind": ("cell_id,x,y\n" + rows("7{i},{x},{y}"), [70, 71, 72], ""),
+    "pandas' index": (",0,1\n" + rows("{i}0,{x},{y}"), ["00", "10", "20"], ""),
+    "R's row names": ('"x" "y"\n' + rows('"p{i}" {x} {y}'), ["p0", "p1", "p2"], ""),
+    "words": (rows("w{i} {x} {y}"), ["w0", "w1", "w2"], "'column1' was taken for the nodes' ids"),
+    "row numbers": (rows("{i},{x},{y}"), [0, 1, 2], "'column1' was taken for the nodes' ids"),
+    "labels": (
+        "x,y,label,batch_id,kind\n" + rows("{x},{y},{i},1,a"),
+        [0, 1, 2],
+        "not 'label', 'batch_id', 'kind'",
+    ),
+    "decimal commas": ("x;y\n" + rows("{x};{y}").replace(".", ","), [0, 1, 2], ""),
+    "lists": ("id,embedding,age\n" + rows('{i},"[{x}, {y}]",3'), [0, 1, 2], ""),
+    "Neo4j's arrays": (":ID,embedding:float[]\n" + rows("p{i},{x};{y}"), ["p0", "p1", "p2"], ""),
+}
+
+
+@pytest.mark.parametrize(("content", "nodes", "warning"), TABLES.values(), ids=TABLES)
+def test_ids_and_labels_are_no_coordinates(write, content, nodes, warning):
+    points = read_points(write(content))
+    assert points.to_pydict() == {"node": nodes, "vector": POINTS}
+    said = " ".join(warnings_of(points))
+    assert warning in said if warning else not said
+
+
+def test_whole_numbers_of_unknown_meaning_are_coordinates_only_aloud(write):
+    path = write("x,y,serial\n" + rows("{x},{y},9{i}"))
+    assert "Whole numbers in 'serial'" in warnings_of(read_points(path))[0]
+    points = read_points(path, "x, y", "serial")
+    assert (points.to_pydict(), warnings_of(points)) == ({"node": [90, 91, 92], "vector": POINTS}, [])
+
+
+def test_points_and_values_agree_on_the_ids_with_a_filter_or_without(tmp_path):
+    stage = pa.array(["a", "b", "b"]).dictionary_encode()
+    pq.write_table(
+        pa.table({"v": POINTS, "w": POINTS, "stage": stage, "t": [0.1, 0.2, 0.3]}), path := tmp_path / "p"
+    )
+    assert read_points(path, "v", where="t > 0.15").to_pydict() == {"node": [1, 2], "vector": POINTS[1:]}
+    assert read_node_values(path, "stage").to_pydict() == {"node": [0, 1, 2], "value": ["a", "b", "b"]}
+    with pytest.raises(InputError, match="'v', 'w' could hold the points"):
+        read_points(path)
+
+
+def test_values_in_text_are_typed(write):
+    path = write("stop,zone,depth\nBank,1,NA\nOval,2,0.5\n")
+    assert read_node_values(path, "depth").to_pydict() == {"node": ["Bank", "Oval"], "value": [None, 0.5]}
+    assert read_node_values(path, "stop", "zone").to_pydict() == {"node": [1, 2], "value": ["Bank", "Oval"]}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("id,x,y\n1,0.5,1\n2,NA,2\n", "point 2 has no finite number in 'x'"),
+        ("x,y\n0.5,1\n1.5,2\noops,3\n", "'x' holds 'oops'"),
+        ("id,x\n1,0.5\n1,0.7\n", "repeats the id '1'.*--id-column"),
+        ("id,x\n1,0.5\n,0.7\n", "no id in 1 row"),
+        ("x,y\n0.5,1\n0.7\n0.1,2\n", "Line 3"),
+        ("0,1\n0.5,1\n0.7,2\n", "--header"),
+        ("name,kind\na,b\n", "no column of coordinates"),
+        ("x,y\n", "no rows"),
+    ],
+)
+def test_bad_points_are_refused(write, content, message):
+    with pytest.raises(InputError, match=message):
+        read_points(write(content))
