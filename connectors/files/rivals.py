@@ -37,6 +37,14 @@ def check_rivals(names: Sequence[str], ends: tuple[int, int], sample: Sampler) -
         if (j in ahead or _are_twins(names[i], names[j])) and _are_linked(columns[i], columns[j])
     ]
     linked = _are_linked(starts, stops)
+    # Two columns of small numbers share values by chance.
+    rivals = [
+        (i, j)
+        for i, j in rivals
+        if {i, j} <= set(worded)
+        or _are_twins(names[i], names[j])
+        or (not linked and shared(columns[i], columns[j]) > 6)
+    ]
     if _all(_INTEGER, starts + stops):
         rising = all(float(a) <= float(b) for a, b in zip(starts, stops, strict=True) if a and b)
         wrong = any({i, j} <= set(worded) or (rising and not linked) for i, j in rivals) or (

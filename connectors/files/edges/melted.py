@@ -27,7 +27,7 @@ def has_every_pair(table: pa.Table) -> bool:
     """Whether the rows are those of a whole matrix, or of one less its diagonal, or of one triangle."""
     sources, targets = _distinct(table)
     square = (sources * (sources - 1), sources * (sources + 1) // 2) if sources == targets else ()
-    return min(sources, targets) > 2 and table.num_rows in (sources * targets, *square)
+    return min(sources, targets) > 3 and table.num_rows in (sources * targets, *square)
 
 
 def without_zeros(edges: Edges, values: pa.ChunkedArray, name: str, warnings: list[str]) -> Edges:

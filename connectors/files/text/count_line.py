@@ -23,7 +23,10 @@ def count_lines(opened: Opened) -> int:
         return 0
     ids = {cell for row in body for cell in row[:2]}
     least = max(len(ids), *(int(cell) for cell in ids if is_whole(cell)), 0)
-    orders = [(counts[0], counts[-1]), (counts[-1], counts[0])]
+    could_be_edge = lines == 1 and len(rows[0]) == usual_width(body) and len(counts) == 2
+    orders = [(counts[0], counts[-1])]
+    if not (could_be_edge and ids.intersection(cells)):
+        orders.append((counts[-1], counts[0]))
     edge_counts = [edges for nodes, edges in orders if nodes >= least and 2 * edges >= len(body)]
     if not edge_counts:
         return 0
@@ -31,8 +34,7 @@ def count_lines(opened: Opened) -> int:
     total = sum(len(batch.lines) for batch in split_rows(opened.blocks(), dialect))
     if not any(total in (edges, 2 * edges) for edges in edge_counts):  # each edge may be there both ways
         return 0
-    could_be_edge = lines == 1 and len(rows[0]) == usual_width(body) and len(counts) == 2
-    if could_be_edge and opened.options.header is None and set(cells) <= ids:
+    if could_be_edge and opened.options.header is None and cells[1] in ids:
         raise InputError(
             f"Line {numbers[0]}, {' '.join(cells)!r}, could be an edge, or the count of the nodes and edges. "
             "Give --header if it is the counts, or --no-header if it is an edge."

@@ -84,7 +84,11 @@ def node_heading(opened: Opened, given: list[str]) -> Heading:
             any(name.casefold() in cells for name in given)
             or any(cell not in NO_VALUE and not is_number(cell) for cell in numeric)
             or (len(first) > 1 and not first[0] and all(first[1:]))
-            or (len(first) > 1 and not any(map(is_number, first)) and not any(cell.startswith("[") for cell in first))
+            or (
+                len(first) > 1
+                and not any(map(is_number, first))
+                and not any(cell.startswith("[") for cell in first)
+            )
         )
         if not header and len(first) > 1 and first == [str(i) for i in range(len(first))]:
             raise InputError(
