@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import islice, product
+from itertools import islice, pairwise, product
 
 from ..errors import InputError
 from .weights import unused_weights
@@ -46,8 +46,8 @@ def end_columns(
     real = without_row_labels(names)
     if not pairs and len(real) == 2 and not any(_WEIGHT.fullmatch(_property_key(name)) for name in names):
         return real[0], real[1]
-    if not pairs and len(real) > 2 and names[real[1]] in (names[real[0]], f"{names[real[0]]}.1"):
-        return real[0], real[1]  # one name for both ends, as written or as pandas mends it
+    if not pairs and len(twins := _of_one_name(names, real)) == 1:
+        return twins[0]
     cause = "More than one pair of columns could be" if pairs else "No two columns are named like"
     raise InputError(
         f"{cause} the ends of an edge. The columns are {listed(names)}. Name two with {options}."
@@ -121,6 +121,16 @@ def _as_given(names: Sequence[str], source: str | None, target: str | None, opti
     if given[0] == given[1]:
         raise InputError(f"The source and the target are both the column {source!r}. Name two columns.")
     return given[0], given[1]
+
+
+def _of_one_name(names: Sequence[str], real: list[int]) -> list[tuple[int, int]]:
+    """Neighbours of one name, as written or as pandas mends it, that come first or are named like ids."""
+    return [
+        (i, j)
+        for i, j in pairwise(real)
+        if names[j] in (names[i], f"{names[i]}.1")
+        and (i == real[0] or name_key(names[i]).endswith(("id", "node")))
+    ]
 
 
 def _role(name: str) -> str:

@@ -23,7 +23,7 @@ from .places.data_file import partition_of
 from .places.locations import explaining, redacted
 from .selection import NodeSelection, Part, bound_filter, find_property, id_like
 from .text.dialect import TextOptions
-from .text.ids import typed
+from .text.ids import spelling_doubts, typed
 from .text.opened import Opened
 from .text.values import typed_values
 from .vectors import coordinates, from_columns, from_lists, type_of
@@ -164,6 +164,7 @@ def _read(
     name = _evident_ids(table, textual) if id_column is None else names[find_property(names, id_column)]
     if name is not None:
         ids = _checked_ids(table[name], name, textual)
+        warnings += spelling_doubts(ids.combine_chunks()) if textual and ids.type == pa.string() else []
     if id_column is None and name is not None and not id_like([name]):
         warnings.append(f"The column {name!r} was taken for the nodes' ids. To choose, give --id-column.")
     return _Nodes(table, ids, name, list(partition_of(next(iter(parts)))), textual, warnings)

@@ -54,7 +54,7 @@ def check_rivals(names: Sequence[str], ends: tuple[int, int], sample: Sampler) -
         wrong = _all(_MEASURE, starts + stops) and len(columns) > 1 and bool(rivals or not linked)
     if not (wrong or any(j in ahead for _, j in rivals) or (not linked and len(worded) > 1)):
         return []
-    i, j = (rivals or [(worded if len(worded) > 1 else list(columns))[:2]])[0]
+    i, j = rivals[0] if rivals else (worded if len(worded) > 1 else list(columns))[:2]
     doubt = (
         f"Either {names[ends[0]]!r} and {names[ends[1]]!r}, or {names[i]!r:.60} and {names[j]!r:.60}, "
         "could be the ends of an edge."

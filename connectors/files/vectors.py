@@ -18,6 +18,7 @@ _LABEL = re.compile(
     r".*(label|class|cluster|category|group|type|batch)s?|target|truth|species|leiden|louvain|rank|row|order"
 )
 _LIST = rf"^[\[({{]\s*{NUMBER}([\s,;]+{NUMBER})*[\s,]*[\])}}]$|^{NUMBER}([;| ]\s*{NUMBER})+$"
+_LIKE_A_NUMBER = rf"^{NUMBER}$|^[+-]?[0-9][0-9., ]*$"
 _CHOOSE = "To choose, name the columns with --vector, between commas."
 
 
@@ -71,7 +72,7 @@ def from_columns(table: pa.Table, ids: pa.ChunkedArray) -> pa.Array:
             numbers = column.cast(pa.float64(), safe=False) if _is_numeric(column.type) else None
         if numbers is None:
             text = map(str, column.drop_null().to_pylist())
-            word = next((value for value in text if not re.fullmatch(NUMBER, value)), "")
+            word = next((value for value in text if as_floats(pa.array([value])) is None), "")
             raise InputError(f"The column {name!r} holds {word!r:.40}, which is no number. {_CHOOSE}")
         points[:, place] = numbers.to_numpy()
         if len(faulty := np.flatnonzero(~np.isfinite(points[:, place]))):
@@ -87,7 +88,7 @@ def type_of(text: pa.ChunkedArray) -> pa.DataType:
     first = text[:1000].drop_null()
     if (kind := typed_values(first).type) != pa.string():
         return kind
-    numbers = pc.sum(pc.match_substring_regex(first, f"^{NUMBER}$")).as_py() or 0
+    numbers = pc.sum(pc.match_substring_regex(first, _LIKE_A_NUMBER)).as_py() or 0
     return pa.float64() if 2 * numbers > len(first) and not all_match(first, "^[0-9]+$") else kind
 
 

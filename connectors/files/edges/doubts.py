@@ -86,6 +86,10 @@ def _shape(sources: pa.ChunkedArray, targets: pa.ChunkedArray, edges: Edges) -> 
 
 def _are_leaves(ends: pa.ChunkedArray, others: pa.ChunkedArray) -> bool:
     """Whether nearly all of `ends` occur only once. A few are followed until enough have come again."""
+    if pa.types.is_integer(ends.type):
+        least, most = (bound.as_py() for bound in pc.min_max(ends).values())
+        if most - least + 1 < 0.9 * len(ends):
+            return False
     places = np.unique(np.linspace(0, min(len(ends), _STRETCH) - 1, _PROBES).astype(np.int64))
     probes = pc.unique(ends[:_STRETCH].take(places))
     counts = np.zeros(len(probes), np.int64)

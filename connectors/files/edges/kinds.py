@@ -20,7 +20,7 @@ def kept_apart(parts: list[Part], given: tuple[str, str] | None, warnings: list[
         return parts
     ends = [[_spelt(part.rows.column(side), part.textual, warnings) for side in (0, 1)] for part in parts]
     if not given:
-        chunks = defaultdict(list)
+        chunks: dict[str, list[pa.Array]] = defaultdict(list)
         for pair, columns in zip(kinds, ends, strict=True):
             for kind, column in zip(pair or (), columns, strict=True):
                 chunks[kind] += column.chunks

@@ -6,8 +6,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..filters.expression import NO_VALUE
+from ..text.ids import short_ids
 
-_MARKS = [*NO_VALUE, "NAN", "none", "missing", "undefined", "-", "?", ".", "*"]
+_MARKS = [*NO_VALUE, "NAN", "none", "-1", "-", "?", ".", "*"]
 
 
 def without_padding(
@@ -20,14 +21,17 @@ def without_padding(
     if not pa.types.is_signed_integer(sources.type):
         return targets
     least = [pc.min(column).as_py() or 0 for column in (sources, targets)]
-    if min(least) != -1:
+    lowest = min(least)
+    if lowest >= 0 or any(
+        pc.any(pc.and_(pc.less(c, 0), pc.greater(c, lowest))).as_py() for c in (sources, targets)
+    ):
         return targets
     padding = pc.equal(targets, -1)
-    if least[0] >= 0 and pc.sum(padding).as_py() > 1:
+    if least[0] >= 0 and (pc.sum(padding).as_py() or 0) > 1:
         warnings.append("The target -1 was read as missing, since no other id is negative.")
         return pc.if_else(padding, pa.scalar(None, targets.type), targets)
     warnings.append(
-        "The id -1 is a node, and the only one below zero. If it means 'missing', leave its rows out "
+        f"The id {lowest} is a node, and the only one below zero. If it means 'missing', leave its rows out "
         "with --where."
     )
     return targets
@@ -35,7 +39,7 @@ def without_padding(
 
 def marks_among(ids: pa.ChunkedArray, names: list[str]) -> Iterator[str]:
     """A warning for each of the text ids that is a usual mark for a missing value."""
-    short = ids.filter(pc.less_equal(pc.binary_length(ids), max(map(len, _MARKS))))
+    short = short_ids(ids)
     for mark in pc.unique(short.filter(pc.is_in(short, pa.array(_MARKS, ids.type)))).to_pylist():
         spelt = [name if name.isidentifier() else f"`{name}`" for name in names]
         where = " and ".join(f"{name} != '{mark}'" for name in spelt)

@@ -41,7 +41,7 @@ _TEXT = (
         "Read it with networkx.node_link_graph or pandas.read_json, and save it as GraphML or CSV.",
     ),
     (
-        r"(?i)(strict )?(di)?graph\b[^\n,{]*+(\{|\n\{)",
+        r"(?is)(/\*.*?\*/\s*+)?(strict )?(di)?graph\b[^\n,{]*+(\{|\n\{)",
         "in Graphviz's DOT format",
         "Convert it with Graphviz's gv2gml.",
     ),

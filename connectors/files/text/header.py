@@ -7,10 +7,11 @@ from graphline.algorithm.errors import InputError
 from graphline.algorithm.inputs.columns import usual_pairs
 
 from ..filters.expression import NO_VALUE
+from ..rivals import shared
 from .count_line import count_lines
 from .dialect import is_number, usual_width
 from .first_row import Row, are_numbers, is_edge_after_all, is_header
-from .headerless import are_row_labels, check_brackets
+from .headerless import are_row_labels, check_brackets, check_not_transposed
 from .opened import Opened
 from .rows import SPACES, Dialect
 
@@ -62,6 +63,8 @@ def find_heading(opened: Opened, given: list[str], recurs: Recurs) -> Heading:
             )
     warnings = _skipped(lines, numbers[:start])
     if header and names is None:
+        if not given:
+            check_not_transposed(body)
         return Heading(line, first, body, warnings)
     return Heading(line - 1, names, rows[start:], warnings)
 
@@ -111,8 +114,9 @@ def lacks_a_corner(opened: Opened) -> bool:
     if len(set(labels)) < len(labels):
         return False
     quoted = all(opened.lines[number - 1].startswith('"') for number in numbers)
-    counting = labels == [str(i + 1) for i in range(len(labels))] and not set(labels) & set(second)
-    return quoted or are_row_labels(labels, second, third) or (counting and bool(usual_pairs(rows[0])))
+    counting = labels == [str(i + 1) for i in range(len(labels))] and bool(usual_pairs(rows[0]))
+    linked = not shared(labels, second) or 2 * shared(second, third) > len(set(second))
+    return quoted or are_row_labels(labels, second, third) or (counting and linked)
 
 
 def _has_given(row: Row, given: list[str]) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pyarrow import fs
 
 from graphline.algorithm.errors import InputError
+from graphline.algorithm.inputs.columns import usual_pairs
 from graphline.algorithm.inputs.edge_table import counted
 
 from ..places.data_file import DataFile
@@ -28,7 +29,7 @@ def with_headers(files: list[DataFile], options: TextOptions, warnings: list[str
     """The data files, each with the header whose file's name starts like its own."""
     headers = {}
     for file in files if len(files) > 1 else _beside(files[0]):
-        if (name := _HEADER.fullmatch(file.name)) and len(rows := Opened(file, options).sample[1]) == 1:
+        if (name := _HEADER.fullmatch(file.name)) and _is_header(rows := Opened(file, options).sample[1]):
             headers[file.path] = (file.path.removesuffix(file.name) + name[1], rows[0])
     if not headers or options.header is False:
         return [file for file in files if file.path not in headers]
@@ -44,6 +45,10 @@ def with_headers(files: list[DataFile], options: TextOptions, warnings: list[str
     if not found:
         raise InputError("It has only header files. Give their data files too.")
     return edges or found
+
+
+def _is_header(rows: list[list[str]]) -> bool:
+    return len(rows) == 1 and (bool(usual_pairs(rows[0])) or any(map(_NODE_ID.search, rows[0])))
 
 
 def _beside(file: DataFile) -> list[DataFile]:

@@ -17,6 +17,7 @@ def assumed_ends(names: list[str], sample: list[list[str]], warnings: list[str])
             f"An edge needs two fields, and its lines have one, like {''.join(rows[0])!r:.80}. "
             "If they do have two, give --delimiter."
         )
+    check_not_transposed(sample)
     source, target, *others = filled
     if others and (doubt := _doubt(list(filled.values()))):
         raise InputError(
@@ -51,14 +52,16 @@ def check_brackets(rows: list[list[str]]) -> None:
         )
 
 
+def check_not_transposed(rows: list[list[str]]) -> None:
+    if len(rows) in (2, 3) and len(rows[0]) > 5 and shared(rows[0][1:], rows[1][1:]) > 2:
+        raise InputError(
+            "It seems to have two rows of ends, with a column for each edge. If so, transpose it. "
+            f"If not, give {END_FLAGS}."
+        )
+
+
 def _doubt(columns: list[list[str]]) -> str | None:
     first, second, third = columns[:3]
-    if (
-        len(first) in (2, 3)
-        and len(columns) > 5
-        and shared(*[list(row) for row in zip(*columns, strict=True)][:2]) > 2
-    ):
-        return "It seems to have two rows of ends, with a column for each edge. If so, transpose it."
     if _lists_neighbours(columns):
         return "If each row lists a node and its neighbours, an adjacency list, give --format adjlist."
     if (
@@ -67,7 +70,10 @@ def _doubt(columns: list[list[str]]) -> str | None:
         and columns[4:]
     ):
         return "If it is a matrix, give --format matrix."
-    labels = "The first may hold row labels, such as the index of a data frame."
+    labels = (
+        "The first may hold row labels, such as the index of a data frame, or the nodes of an adjacency list "
+        "(--format adjlist)."
+    )
     if not _are_numbers(third):  # a label, or the far end as in "a binds b"
         if shared(first + second, third) or not shared(first, second):
             return labels if shared(second, third) else "The first two may not be the ends."

@@ -6,12 +6,14 @@ from contextlib import suppress
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..filters.expression import NO_VALUE
 from .values import all_match, without_marks
 
 _INTEGER = r"^(0|-?[1-9][0-9]*)$"
 _WHOLE_FLOAT = r"^(0|-?[1-9][0-9]{0,14})\.0$"  # as pandas writes a column with a gap in it
 _SCIENTIFIC = r"^-?[0-9]\.[0-9]{18}e\+(0[0-9]|1[0-4])$"  # as numpy.savetxt writes
 _ROUNDED = r"^[0-9]([.,][0-9]+)?[eE]\+[0-9]+$|^[0-9]{16,}\.0$"  # a long id that has been a float
+_LONGEST_MARK = max(map(len, NO_VALUE))
 _NEVER_A_NAME = ["\\N", "#N/A", "<NA>"]
 
 
@@ -22,18 +24,25 @@ def typed(columns: Sequence[pa.ChunkedArray], warnings: list[str]) -> list[pa.Ch
     """
     if (found := _as_integers(columns)) is not None:
         return found
+    if not any(pc.any(pc.is_in(short_ids(column), pa.array(NO_VALUE))).as_py() for column in columns):
+        return list(columns)
     found = _as_integers([without_marks(column) for column in columns])
     if found is None or all(column.null_count == len(column) for column in found):
         never, null = pa.array(_NEVER_A_NAME), pa.scalar(None, pa.string())
-        marked = [pc.is_in(column, never) for column in columns]
-        found = [
-            pc.if_else(m, null, c) if pc.any(m).as_py() else c for m, c in zip(marked, columns, strict=True)
-        ]
+        found = [pc.if_else(pc.is_in(column, never), null, column) for column in columns]
     for before, after in zip(columns, found, strict=True):
         if after.null_count > before.null_count:
             mark = before.filter(after.is_null()).drop_null()[0].as_py()
             warnings.append(f"The id {mark} was read as missing.")
     return found
+
+
+def short_ids(ids: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Those that could be a mark for a missing value. Lengths are far quicker to compare than text."""
+    lengths = pc.binary_length(ids)
+    if (pc.min(lengths).as_py() or 0) > _LONGEST_MARK:
+        return ids[:0]
+    return ids.filter(pc.less_equal(lengths, _LONGEST_MARK))
 
 
 def spelling_doubts(ids: pa.Array) -> Iterator[str]:

@@ -97,8 +97,9 @@ class RowChecker:
 
 def refuse_widths(rows: Rows, wrong: Any, width: int) -> None:
     if len(places := np.flatnonzero(wrong)):
+        fields = rows.filled_widths()[places[0]]
         raise InputError(
-            f"Line {rows.lines[places[0]]:,} has {rows.filled_widths()[places[0]]} fields, and the table has "
+            f"Line {rows.lines[places[0]]:,} has {counted(fields, 'field')}, and the table has "
             f"{counted(width, 'column')}. Put quotes around a field that holds the delimiter, or give "
             "--delimiter. If it is an adjacency list, give --format adjlist."
         )

@@ -25,6 +25,7 @@ _TRAILER_START = re.compile(r"[ \t](?:#[ \t]|\{'|\{\}[ \t]*+$)")
 _SPACED_FIELD = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]+)')
 _ESCAPED_FIELD = re.compile(r'"(?:[^"\\]|\\.)*+"')
 _ESCAPE = re.compile(r'\\(["\\])')
+_WORD = re.compile(r"(?<!\\)[A-Za-z0-9]")  # in a pattern, and not as in \s
 _BATCH = 50_000
 
 
@@ -42,7 +43,8 @@ class Dialect:
         if self.delimiter == SPACES:
             found = _SPACED_FIELD.findall(_without_trailer(line))
             return [(bare or quoted.replace('""', '"')).strip() for quoted, bare in found]
-        return [field.strip() for field in next(self.reader([line]), [])]
+        fields = next(self.reader([line])) if '"' in line else line.split(self.delimiter) if line else []
+        return [field.strip() for field in fields]
 
     def with_doubled_quotes(self, line: str) -> str:
         """Spark and R put a backslash before a quotation mark. A line that is sound without that stays."""
@@ -152,8 +154,13 @@ def _table_lines(block: str, dialect: Dialect, done: int) -> tuple[pa.Array, Any
     """The lines that hold rows, the numbers of all the block's lines, and which of them those are."""
     lines = pc.split_pattern(pa.array([block[:-1]]), "\n").flatten()
     numbers = np.arange(done + 1, done + 1 + len(lines))
-    ignored = pc.match_substring_regex(lines, rf"^\s*$|^\s*(?:{dialect.comment})")
-    wanted = ~np.asarray(ignored) & (numbers > dialect.skip)
+    wanted = numbers > dialect.skip
+    # A line that starts with a letter or a digit is seldom a comment, and the pattern is spared.
+    starts = pc.binary_slice(lines.view(pa.binary()), 0, 1).view(pa.string())
+    doubtful = ~np.asarray(pc.ascii_is_alnum(starts)) | bool(_WORD.search(dialect.comment))
+    if doubtful.any():
+        ignored = pc.match_substring_regex(lines.filter(doubtful), rf"^\s*$|^\s*(?:{dialect.comment})")
+        wanted[doubtful] &= ~np.asarray(ignored)
     return lines if wanted.all() else lines.filter(wanted), numbers, wanted
 
 

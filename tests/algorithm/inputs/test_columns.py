@@ -19,6 +19,7 @@ from graphline.algorithm.inputs.columns import end_columns
         (["source", "target", "_start", "_end"], (2, 3)),
         (["query", "identity", "subject"], (0, 2)),
         (["stop", "stop.1", "day"], (0, 1)),
+        (["day", "Stop.id", "Stop.id"], (1, 2)),
         (["left", "right"], (0, 1)),
         (["left", "right", "__index_level_0__"], (0, 1)),
         (["Unnamed: 0", "left", "right"], (1, 2)),
@@ -36,6 +37,7 @@ def test_ends_are_found_by_name_or_as_the_only_two(names, ends):
         ["start", "end", "from_id", "to_id"],
         ["source", "source", "target"],
         ["node", "weight"],
+        ["a", "b", "score", "score"],
         ["", "node"],
     ],
 )

@@ -52,6 +52,7 @@ SEEDS = [
     "1 2 {'weight': 1}\n2 3 {}\n",
     ",a,b,c,d\na,0,1,2,3\nb,1,0,4,5\nc,2,4,0,6\nd,3,5,6,0\n",
     "%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 0\n2 3 1\n",
+    "%%MatrixMarket matrix array real symmetric\n2 2\n0\n1\n0\n",
     "3 2 11\n1 2 5\n1 1 5 3 5\n1 2 5\n",
     "c x\np sp 3 2\na 1 2 5\na 2 3 5\n",
     "1: 2 3\n2: 3\n3:\n",

@@ -70,6 +70,7 @@ def test_values_in_text_are_typed(write):
     [
         ("id,x,y\n1,0.5,1\n2,NA,2\n", "point 2 has no finite number in 'x'"),
         ("x,y\n0.5,1\n1.5,2\noops,3\n", "'x' holds 'oops'"),
+        ("x;y\n0,5;1.200,5\n1,5;2,5\n", "'y' holds '1.200,5'"),
         ("id,x\n1,0.5\n1,0.7\n", "repeats the id '1'.*--id-column"),
         ("id,x\n1,0.5\n,0.7\n", "no id in 1 row"),
         ("x,y\n0.5,1\n0.7\n0.1,2\n", "Line 3"),

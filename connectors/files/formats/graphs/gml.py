@@ -3,7 +3,6 @@
 import re
 
 from ...selection import Part, Selection
-from ...text.decoding import decompressed
 from ...text.opened import Opened
 from .through_networkx import graph_part, parsing
 
@@ -20,15 +19,11 @@ def claims(opened: Opened) -> bool:
 def read(opened: Opened, selection: Selection) -> Part:
     import networkx as nx  # slow to import
 
-    with decompressed(opened.file) as stream:
-        content = stream.read()
+    text = "".join(opened.blocks())
     with parsing("GML"):
-        try:
-            text = content.decode(opened.options.encoding or "utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("latin-1")  # the format's own
         graph = nx.parse_gml(_for_networkx(text), label="id")
-    labels = {node: str(label) for node, label in graph.nodes(data="label") if label not in (None, "")}
+    named = ((node, data.get("label", data.get("name", ""))) for node, data in graph.nodes(data=True))
+    labels = {node: str(label) for node, label in named if label != ""}
     warnings = []
     if len(set(labels.values())) == len(graph):
         graph = nx.relabel_nodes(graph, labels)

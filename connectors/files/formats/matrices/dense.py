@@ -10,14 +10,16 @@ import pyarrow.compute as pc
 from scipy import sparse
 
 from graphline.algorithm.errors import InputError
+from graphline.algorithm.inputs.columns import listed, without_row_labels
 from graphline.algorithm.inputs.matrices import matrix_edges
 
 from ...filters.expression import NO_VALUE
-from ...selection import Part, Selection
+from ...selection import NodeSelection, Part, Selection
 from ...text.dialect import is_number
 from ...text.opened import Opened
 from ...text.rows import Rows, split_rows
 from ...text.values import as_floats
+from ..tables import parquet
 from .entries import check_square, sparse_part
 
 _CORNER = 30  # rows and columns that are looked at to tell a matrix
@@ -37,12 +39,15 @@ def claims(opened: Opened) -> bool:
 
 
 def read(opened: Opened, selection: Selection) -> Part | None:
-    numbers, first = opened.sample
+    if parquet.claims(opened):
+        return _read_parquet(opened, selection)
+    numbers, first = _below_title(opened)
     if not first:
         return None
     layout = _square_layout(opened) or _any_layout(opened)
-    dialect = replace(opened.dialect, skip=numbers[0]) if layout.header else opened.dialect
-    pieces, row_names, has_gaps = [], [], False
+    dialect = replace(opened.dialect, skip=numbers[0] - (not layout.header))
+    pieces, has_gaps = [], False
+    row_names: list[str] = []
     for rows in split_rows(opened.blocks(), dialect):
         rows = rows.where(rows.filled_widths() > 0)
         values = _values(rows, layout)
@@ -53,8 +58,6 @@ def read(opened: Opened, selection: Selection) -> Part | None:
     check_square(matrix.shape[0], matrix.shape[1], selection)
     names = _names(_trimmed(first)[0], layout) if layout.header else []
     labels = _labels(row_names, names, matrix.shape, selection)
-    if labels and not selection.kinds:  # the columns may be in another order than the rows
-        matrix, labels = matrix.tocsc()[:, pc.index_in(*labels).to_numpy()], (labels[0], labels[0])
     return dense_part(matrix, selection, labels, textual=labels is not None, has_gaps=has_gaps)
 
 
@@ -67,6 +70,8 @@ def dense_part(
 ) -> Part:
     """The entries that are not zero. Where nearly all pairs have a value, each row keeps only its nearest."""
     size = matrix.shape[0]
+    if labels and not selection.kinds:  # the columns may be in another order than the rows
+        matrix, labels = matrix.tocsc()[:, pc.index_in(*labels).to_numpy()], (labels[0], labels[0])
     if selection.where or selection.kinds or matrix.shape[1] != size or size < 4:
         return sparse_part(matrix, selection, labels, textual)
     values = sparse.triu(abs(matrix) + abs(matrix.T), 1).data
@@ -90,9 +95,38 @@ def dense_part(
     )
 
 
+def _read_parquet(opened: Opened, selection: Selection) -> Part:
+    """As pandas saves a matrix: a column of numbers for each node, and perhaps one of the rows' labels."""
+    table = parquet.read(opened, NodeSelection((), None, None)).rows
+    real = [table.column_names[place] for place in without_row_labels(table.column_names)]
+    names = [name for name in real if not _is_text(table[name].type)]
+    others = [name for name in table.column_names if name not in set(names)]
+    if len(others) > 1 or not names:
+        raise InputError(f"A matrix has one column of labels at most, and this has {listed(others)}.")
+    check_square(len(table), len(names), selection)
+    values = np.column_stack([table[name].cast(pa.float64(), safe=False).to_numpy() for name in names])
+    rows = table[others[0]].cast(pa.string()).to_pylist() if others else []
+    matrix, labels = (
+        sparse.coo_array(np.where(np.isfinite(values), values, 0)),
+        _labels(rows, names, values.shape, selection),
+    )
+    return dense_part(matrix, selection, labels, textual=True, has_gaps=not np.isfinite(values).all())
+
+
+def _is_text(kind: pa.DataType) -> bool:
+    return kind in (pa.string(), pa.large_string()) or pa.types.is_dictionary(kind)
+
+
+def _below_title(opened: Opened) -> tuple[list[int], list[list[str]]]:
+    """The sample, less a first line that has only a title or the number of rows."""
+    numbers, rows = opened.sample
+    start = int(len(rows) > 1 and len(rows[0]) == 1 < len(rows[1]))
+    return numbers[start:], rows[start:]
+
+
 def _square_layout(opened: Opened) -> _Layout | None:
     """The layout in which the first rows are those of a square matrix, if they show that in some way."""
-    rows = opened.sample[1]
+    rows = _below_title(opened)[1]
     if len(rows) < 3 or len(rows[1]) < 3 or len(rows) > len(rows[1]) + 1:
         return None
     rows = _trimmed(rows)
@@ -129,7 +163,7 @@ def _is_like_a_matrix(corner: Any) -> bool:
 
 def _any_layout(opened: Opened) -> _Layout:
     """For a file that is said to be a matrix."""
-    rows = _trimmed(opened.sample[1])
+    rows = _trimmed(_below_title(opened)[1])
 
     def has_words(cells: list[str]) -> bool:
         return not all(is_number(cell) or cell in _WORDS or cell.lower() in _WORDS for cell in cells)
@@ -178,6 +212,11 @@ def _labels(
             names or list(map(str, range(n))) for names, n in zip((rows, columns), shape, strict=True)
         )
     elif set(rows) != set(columns):  # R spells the columns' names anew, as X1 or V1
+        own = set(rows)
+        if any(row != column and column in own for row, column in zip(rows, columns, strict=False)):
+            raise InputError(
+                "Its rows and columns have only some of their labels in common. Make them agree."
+            )
         rows = columns = rows or columns
     for names, count in zip((rows, columns), shape, strict=True):
         if len(set(names) - {"", None}) != count:

@@ -54,7 +54,8 @@ def read(opened: Opened, selection: Selection) -> Part:
     if weighting:
         return part
     unused = f"Weights are not used: every edge counts as one hop. To use them, give --{kind} {key}."
-    return replace(part, rows=part.rows.remove_column(2), warnings=[*part.warnings, unused])
+    warnings = part.warnings if selection.keep_columns else [*part.warnings, unused]
+    return replace(part, rows=part.rows.remove_column(2), warnings=warnings)
 
 
 def read_nodes(opened: Opened, selection: NodeSelection) -> Part:
@@ -68,7 +69,7 @@ def read_nodes(opened: Opened, selection: NodeSelection) -> Part:
         keys = selection.columns or ("X_pca",)
         if (key := keys[0]) in arrays:
             values = _matrix(arrays[key])
-            values = values.toarray() if sparse.issparse(values) else values
+            values = values if isinstance(values, np.ndarray) else values.toarray()
             columns[key] = pa.FixedSizeListArray.from_arrays(values.ravel(), values.shape[1])
         elif key not in columns:
             raise InputError(
@@ -114,6 +115,8 @@ def _matrix(element: Any) -> Any:
     if hasattr(element, "dtype"):
         return element[...]
     attributes = element.attrs
+    if "column-order" in attributes:  # a data frame
+        return np.column_stack([element[name][...] for name in attributes["column-order"]])
     layout = attributes.get("encoding-type", attributes.get("h5sparse_format", ""))
     build = {"csr": sparse.csr_array, "csc": sparse.csc_array}[layout[:3]]
     shape = attributes.get("shape", attributes.get("h5sparse_shape"))

@@ -1,4 +1,4 @@
-"""Matrix Market's coordinate format: an edge list below a line of sizes that looks just like an edge."""
+"""Matrix Market: a list of entries below a line of sizes that looks just like one, or every value in turn."""
 
 import re
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from scipy import sparse
 
 from graphline.algorithm.errors import InputError
 
@@ -13,8 +14,9 @@ from ...selection import Offer, Part, Selection, text_schema
 from ...text.dialect import is_whole
 from ...text.opened import Opened
 from ...text.rows import SPACES, Dialect, plain_rows
-from ...text.values import are_zero
-from ..numbering import broken_promise
+from ...text.values import are_zero, as_floats
+from ..numbering import broken_promise, numbered_nodes
+from .dense import dense_part
 from .entries import VALUES, check_square, skipped_zeros
 
 _BANNER = re.compile(r"%++\s*+MatrixMarket\s++matrix\s++(\w+)", re.IGNORECASE)
@@ -26,10 +28,7 @@ def claims(opened: Opened) -> bool:
 
 def read(opened: Opened, selection: Selection) -> Part:
     if claims(opened) and "coordinate" not in opened.lines[0].lower():
-        raise InputError(
-            "It is a dense Matrix Market array, without a list of entries. Read it with scipy.io.mmread, and "
-            "save it as a sparse matrix."
-        )
+        return _read_array(opened, selection)
     line, (height, width, promised), first, warnings = _sizes(opened)
     check_square(height, width, selection)
     names = ["source", "target", "weight", "imaginary"][: max(len(first), 2)]
@@ -57,6 +56,32 @@ def read(opened: Opened, selection: Selection) -> Part:
         raise broken_promise(promised, entries, "entries")
     nodes = pc.unique(pa.chunked_array(bare)) if bare and not selection.where else None
     return plan.part(edges, [*warnings, *skipped_zeros(zeros)], textual=True, nodes=nodes)
+
+
+def _read_array(opened: Opened, selection: Selection) -> Part:
+    """The values run column by column. A symmetric matrix has only its lower triangle."""
+    banner = opened.lines[0].lower()
+    cells = pa.chunked_array(
+        [rows.fields for rows in plain_rows(opened.blocks(), Dialect(SPACES, "%"))], pa.string()
+    )
+    sizes, values = cells[:2].fill_null("").to_pylist(), as_floats(cells[2:])
+    if "complex" in banner or values is None or len(sizes) < 2 or not all(map(is_whole, sizes)):
+        raise InputError(
+            "A Matrix Market array needs a size line and then real numbers, and this has others."
+        )
+    height, width = map(int, sizes)
+    check_square(height, width, selection)
+    below = int("skew" in banner)
+    is_triangle = "symmetric" in banner and height == width
+    if len(values) != (promised := height * (height + 1 - 2 * below) // 2 if is_triangle else height * width):
+        raise broken_promise(promised, len(values), "values")
+    columns, rows = (
+        np.triu_indices(height, below) if is_triangle else np.divmod(np.arange(promised), max(height, 1))
+    )
+    numbers = np.nan_to_num(values.to_numpy(), posinf=0, neginf=0)
+    matrix = sparse.coo_array((numbers, (rows, columns)), (height, width))
+    matrix.eliminate_zeros()
+    return dense_part(matrix, selection, (numbered_nodes(height, promised), numbered_nodes(width, promised)))
 
 
 def _sizes(opened: Opened) -> tuple[int, list[int], list[str], list[str]]:

@@ -2,6 +2,7 @@
 
 import zipfile
 import zlib
+from typing import Any
 
 from scipy import sparse
 
@@ -23,7 +24,7 @@ def claims(opened: Opened) -> bool:
 def read(opened: Opened, selection: Selection) -> Part:
     with opened.file.filesystem.open_input_file(opened.file.path) as stream:
         try:
-            matrix = sparse.load_npz(stream)
+            matrix: Any = sparse.load_npz(stream)
             if matrix.format in ("csr", "csc", "bsr"):
                 matrix.check_format(full_check=True)  # SciPy's kernels trust the indices
             if matrix.ndim != 2 or matrix.dtype.kind not in "biufc":

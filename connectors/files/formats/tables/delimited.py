@@ -24,7 +24,8 @@ _ATTRIBUTE = re.compile(r"[{ ]'(\w{1,100})': ")
 
 def read(opened: Opened, selection: Selection) -> Part | None:
     """None if the file has nothing but comments and blank lines."""
-    dialect, warnings = opened.dialect, []
+    dialect = opened.dialect
+    warnings: list[str] = []
     heading = _given_heading(opened) or find_heading(
         opened, selection.given, lambda ids, line: _recurs(opened, ids, line, (0, 1))
     )

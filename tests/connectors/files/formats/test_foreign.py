@@ -17,7 +17,7 @@ FOREIGN = {
     "raw file": "\n\n<!DOCTYPE html>\n<html>",
     "neither GraphML": '<?xml version="1.0"?><osm></osm>',
     "node_link_graph": '{\n "nodes": []}'.encode("utf-16"),
-    "gv2gml": "// made by hand\ndigraph G\n{\na -> b\n}",
+    "gv2gml": "/* made */\n// by hand\ndigraph G\n{\na -> b\n}",
     "sam2paf": "@HD\tVN:1.6\n",
     "minimap2": ">read 1\n" + "ACGT" * 9 + "\n",
     "Gephi": "nodedef>name VARCHAR\na\n",

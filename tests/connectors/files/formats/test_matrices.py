@@ -4,8 +4,11 @@ import sys
 import h5py
 import networkx as nx
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from scipy import sparse
+from scipy.io import mmwrite
 
 from graphline.algorithm import InputError
 from graphline.connectors import read_node_values, read_points
@@ -26,6 +29,7 @@ LAYOUTS = {
     "one triangle": (text(np.triu(ADJACENCY) * 2.5, delimiter=" "), range(12)),
     "truth values": (text(ADJACENCY > 0), range(12)),
     "delimiter after each row": (text(ADJACENCY).replace("\n", ",\n"), range(12)),
+    "below its size": ("12\n" + text(ADJACENCY, None, NAMES, " "), NAMES),
     "labelled": (text(ADJACENCY, ["", *NAMES], NAMES), NAMES),
     "named corner": (text(ADJACENCY, ["from/to", *NAMES], NAMES, "\t"), NAMES),
     "no corner": (text(ADJACENCY, NAMES, NAMES, " "), NAMES),
@@ -42,6 +46,13 @@ LAYOUTS = {
 @pytest.mark.parametrize(("content", "names"), LAYOUTS.values(), ids=LAYOUTS)
 def test_an_adjacency_matrix_in_any_layout(write, content, names):
     assert graph(write(content)) == (set(names), {(names[u], names[v]) for u, v in BAND})
+
+
+def test_a_matrix_in_parquet_is_read_when_it_is_named_as_one(tmp_path):
+    pq.write_table(
+        pa.table({"name": NAMES, **dict(zip(NAMES, ADJACENCY, strict=True))}), path := tmp_path / "m"
+    )
+    assert graph(path, format="matrix")[1] == {(NAMES[u], NAMES[v]) for u, v in BAND}
 
 
 def test_a_matrix_larger_than_the_sample(write):
@@ -74,6 +85,11 @@ def test_a_word_in_a_matrix_is_named(write):
 
 
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
+
+
+@pytest.mark.parametrize("matrix", [ADJACENCY, np.triu(ADJACENCY), np.triu(ADJACENCY) - np.tril(ADJACENCY)])
+def test_a_matrix_market_array_of_each_symmetry(write, matrix):
+    assert graph(write(saved(mmwrite, matrix)))[1] == {(u + 1, v + 1) for u, v in BAND}
 
 
 def test_matrix_market_zeros_are_edges_only_as_lengths(write):
