@@ -1,35 +1,20 @@
 """Taking results out of Neo4j again."""
 
-from dataclasses import dataclass
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from graphline.algorithm.inputs.edge_table import counted
 
 from .access.database import Database, connect
-from .access.names import MARK, check_name
+from .access.names import OPTIONAL_FIELDS, check_name
+from .reports import ClearReport
 from .settings import Connection, Selection
-from .store import indexes, runs
+from .store import history, indexes, runs
 from .store.lease import Progress, hold, sweep
 from .store.marks import marked_nodes, unmark
-
-
-@dataclass(frozen=True)
-class ClearReport:
-    """What was removed, or in a dry run would be. A node counts once for each prefix."""
-
-    nodes: int = 0
-    runs: int = 0
-    indexes: int = 0
-    dry_run: bool = False
-    warnings: tuple[str, ...] = ()
-
-    def __str__(self) -> str:
-        if not (self.nodes or self.runs or self.indexes):
-            return "Found nothing to clear."
-        verb, plural = "Would remove" if self.dry_run else "Removed", "" if self.indexes == 1 else "es"
-        return (
-            f"{verb} the results on {counted(self.nodes, 'node')}, "
-            f"{counted(self.runs, 'run record')} and {self.indexes:,} index{plural}."
-        )
+from .store.ownership import Owner
 
 
 def clear(
@@ -40,46 +25,63 @@ def clear(
     dry_run: bool = False,
     progress: Progress | None = None,
 ) -> ClearReport:
-    """Remove result properties, run records and indexes. A graph that `load` made is data, and stays.
+    """Remove result properties, run records, history and indexes. A loaded graph is data, and stays.
+
+    It costs a scan of the whole database for each prefix.
 
     Args:
         prefix: Only the results under this prefix.
         selection: Only the results of the job that runs on this selection.
+
+    Returns:
+        The counts of what was removed, or with `dry_run` of what would be, and any warnings.
     """
-    stem = MARK if selection is None else selection.run_stem
     with connect(connection) as database:
         prefixes = (
             [prefix]
             if prefix is not None
             else sorted({*runs.prefixes(database), *indexes.ours(database).values()})
         )
-        counts = [_clear_prefix(database, each, stem, dry_run, progress) for each in prefixes]
+        reports = [_clear_prefix(database, each, selection, dry_run, progress) for each in prefixes]
         if not dry_run:
             sweep(database)
-    nodes, records, dropped = (sum(row[i] for row in counts) for i in range(3))
-    return ClearReport(nodes, records, dropped, dry_run)
+    return ClearReport(
+        sum(report.nodes for report in reports),
+        sum(report.runs for report in reports),
+        sum(report.indexes for report in reports),
+        dry_run,
+        tuple(warning for report in reports for warning in report.warnings),
+        sum(report.history for report in reports),
+    )
 
 
 def _clear_prefix(
-    database: Database, prefix: str, stem: str, dry_run: bool, progress: Progress | None
-) -> tuple[int, int, int]:
+    database: Database, prefix: str, selection: Selection | None, dry_run: bool, progress: Progress | None
+) -> ClearReport:
     check_name("prefix", prefix)
     if dry_run:
-        records, names = _records_and_indexes(database, prefix, stem)
-        return len(marked_nodes(database, prefix, stem)), records, len(names)
+        return _survey(database, Owner.of(database, prefix, selection))[0]
     with hold(database, "prefix", prefix, progress) as lease:
-        records, names = _records_and_indexes(database, prefix, stem)
+        owner = Owner.of(database, prefix, selection)
+        report, nodes, index_names = _survey(database, owner)
         # The records go last, so that a clear that dies can be found and finished.
-        runs.withdraw(lease, prefix, stem)
-        nodes = unmark(lease, prefix, stem, marked_nodes(database, prefix, stem))
-        for name in names:
+        runs.withdraw(lease, owner)
+        cleared = unmark(lease, owner, nodes)
+        for name in index_names:
             indexes.drop(database, name)
-        runs.delete(lease, prefix, stem)
-    return nodes, records, len(names)
+        history.delete(lease, owner)
+        runs.delete(lease, owner)
+    return replace(report, nodes=cleared)
 
 
-def _records_and_indexes(database: Database, prefix: str, stem: str) -> tuple[int, list[str]]:
-    """How many records go, and which indexes: none, while another job still uses the prefix."""
-    going = [name.startswith(stem) for name in runs.ids(database, prefix)]
-    names = [name for name, indexed in indexes.ours(database).items() if indexed == prefix]
-    return sum(going), names if all(going) else []
+def _survey(database: Database, owner: Owner) -> tuple[ClearReport, pa.Table, list[str]]:
+    """What would go, from which nodes, and which indexes: none, while another job still uses the prefix."""
+    nodes, going = marked_nodes(database, owner), list(map(owner.owns, runs.ids(database, owner.prefix)))
+    names = [name for name, prefix in indexes.ours(database).items() if prefix == owner.prefix and all(going)]
+    warnings = tuple(
+        f"The property {owner.prefix}_{field} stays on {counted(count, 'node')}: graphline did not write it."
+        for field in OPTIONAL_FIELDS
+        if (count := pc.sum(nodes[field]).as_py())
+    )
+    entries = history.count(database, owner)
+    return ClearReport(len(nodes), sum(going), len(names), warnings=warnings, history=entries), nodes, names

@@ -1,6 +1,7 @@
 """An edge table into Neo4j, as nodes and relationships."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import ExitStack
 from typing import Any
 
 import pyarrow as pa
@@ -8,114 +9,145 @@ import pyarrow.compute as pc
 from neo4j import ManagedTransaction
 
 from graphline.algorithm.errors import InputError
+from graphline.algorithm.inputs.columns import end_columns, listed
 from graphline.algorithm.inputs.edge_table import clean, counted, warnings_of
-from graphline.algorithm.inputs.node_ids import storage
+from graphline.algorithm.inputs.node_ids import storage, unify
 
 from .access import keys
 from .access.database import connect, run
 from .access.names import quoted
 from .access.scan import scan
+from .reports import LoadReport
 from .settings import Connection, Selection
 from .store.lease import Lease, Progress, hold
-
-
-@dataclass(frozen=True)
-class LoadReport:
-    """How many nodes and distinct relationships the table has, and how many of them were new."""
-
-    nodes: int
-    relationships: int
-    new_nodes: int
-    new_relationships: int
-    warnings: tuple[str, ...] = ()
-
-    def __str__(self) -> str:
-        return (
-            f"Loaded {counted(self.nodes, 'node')} ({self.new_nodes:,} new) and "
-            f"{counted(self.relationships, 'relationship')} ({self.new_relationships:,} new) into Neo4j."
-        )
+from .store.relationships import as_properties, distinct_rows, link
 
 
 def load(
     connection: Connection,
     edges: pa.Table,
     *,
-    label: str,
+    label: str | None = None,
     relationship: str,
-    key: str,
+    key: str | Mapping[str, str],
     progress: Progress | None = None,
 ) -> LoadReport:
-    """Add the nodes and relationships of `edges` that the database lacks. Nothing is changed or deleted.
+    """Add the nodes, relationships and properties of `edges` that the database lacks, and change none.
 
-    Loading the same table again adds nothing, so that is also how an interrupted load is finished.
+    Loading the same table again adds nothing, so that is also how an interrupted load is finished. It costs a
+    scan of each label, and two seeks for each row.
+
+    Args:
+        edges: Two columns hold the ends. The others become properties of the relationships.
+        label: The label of the nodes, if they are of one kind.
+        key: The property that gets each node's id. For ids such as "Grave:1", a property for each label.
+
+    Returns:
+        The counts of what the table has and of what was new, and any warnings.
+
+    Raises:
+        InputError: There is no edge, a key repeats in the database, or an id is of no label that has a key.
+        TransientError: The server went away, or another load kept or took the lease.
     """
-    selection, edges = Selection((label,), (relationship,), key=key), clean(edges)
+    selection = Selection(() if label is None else (label,), (relationship,), key=key)
+    if not selection.labels:
+        raise InputError(
+            "The nodes need a label. Give --label, or --key Label=property for each kind of node."
+        )
+    edges, further = _split(edges)
     if not len(edges):
         raise InputError("The input has no edges, so there is nothing to load.")
     ends = [storage(edges[name]) for name in ("source", "target")]
     ids = pc.unique(pa.chunked_array([*ends[0].chunks, *ends[1].chunks])).sort()
     wanted = pa.table(keys.spell_ids(ids.cast(edges["source"].type)))
-    pairs = pa.table([pc.index_in(end, ids) for end in ends], ["source", "target"])
-    pairs = (
-        pairs.group_by(pairs.column_names)
-        .aggregate([])
-        .sort_by([(name, "ascending") for name in pairs.column_names])
-    )
-    with connect(connection) as database, hold(database, "label", label, progress) as lease:
-        nodes, new_nodes = _find_or_create(lease, selection, wanted)
-        linked, new_relationships = _link(lease, selection, nodes, pairs)
+    kinds = _by_label(selection, wanted)
+    properties, refused = as_properties(further)
+    rows = distinct_rows(pa.table([pc.index_in(end, ids) for end in ends], ["source", "target"]), properties)
+
+    with connect(connection) as database, ExitStack() as held:
+        # Every load takes its labels' leases in the same order, so no two wait for each other.
+        leases = {name: held.enter_context(hold(database, "label", name, progress)) for name in kinds}
+        found = [_find_or_create(leases[name], selection, name, *kinds[name]) for name in kinds]
+        nodes = pa.concat_tables([table for table, _ in found]).combine_chunks()
+        nodes = nodes.take(pc.index_in(wanted["key"], nodes["key"].combine_chunks()))
+        lease = leases[selection.labels[0]]
+        linked = link(lease, selection.key_expression, relationship, nodes, rows, pa.table(properties))
+
     warnings = warnings_of(edges)
-    if lost := len(pairs) - linked:
+    if refused:
+        warnings.append(
+            f"Left out {counted(len(refused), 'column')} that Neo4j cannot store, for its name or for nested "
+            f"values: {listed(refused)}."
+        )
+    if lost := len(rows) - linked.rows:
         warnings.append(f"Skipped {counted(lost, 'relationship')} whose node was deleted during the load.")
-    return LoadReport(len(ids), linked, new_nodes, new_relationships, tuple(warnings))
+    if linked.differing:
+        warnings.append(
+            f"Left {counted(linked.differing, 'relationship')} as found, with other property values than the "
+            "input's. To take the input's, delete such relationships and load again."
+        )
+    return LoadReport(len(ids), linked.rows, sum(new for _, new in found), linked.new, tuple(warnings))
 
 
-def _find_or_create(lease: Lease, selection: Selection, wanted: pa.Table) -> tuple[pa.Table, int]:
-    """The `element` id, `key` and `kind` of each wanted node, row for row, and how many are new."""
+def _split(table: pa.Table) -> tuple[pa.Table, pa.Table]:
+    """The clean edges, and the other columns of their rows."""
+    ends = end_columns(table.column_names)
+    further = table.select([i for i in range(table.num_columns) if i not in ends])
+    edges = clean(
+        table.select(ends).rename_columns(["source", "target"]).replace_schema_metadata(table.schema.metadata)
+    )
+    if len(edges) < len(table):
+        further = further.filter(pc.and_(*(end.is_valid() for end in unify(table.select(ends).columns))))
+    return edges, further
+
+
+def _by_label(selection: Selection, wanted: pa.Table) -> dict[str, tuple[str, pa.Table]]:
+    """For each label, its key property and its nodes: their `key` and `kind`, and the `own` key to store."""
+    if not isinstance(selection.key, Mapping):
+        return {
+            selection.labels[0]: (selection.key_properties[0], wanted.append_column("own", wanted["key"]))
+        }
+    kinds, rest = {}, wanted
+    for label, name in selection.key.items():
+        chosen = pc.starts_with(rest["key"], f"{label}:")
+        spelt, rest = rest["key"].filter(chosen), rest.filter(pc.invert(chosen))
+        own = pc.utf8_slice_codeunits(spelt, len(label) + 1)
+        whole = pc.all(pc.match_substring_regex(own, r"^(0|-?[1-9][0-9]{0,17})$")).as_py()
+        kind = pa.repeat(pa.scalar(keys.INTEGER if whole else keys.TEXT, pa.int8()), len(own))
+        kinds[label] = name, pa.table({"key": spelt, "kind": kind, "own": own})
+    if len(rest):
+        raise InputError(
+            f"With a key for each label, an id looks like '{selection.labels[0]}:1', but one is "
+            f"{rest['key'][0].as_py()!r:.80}. Give --source-kind and --target-kind, and a "
+            "--key Label=property for each of the two."
+        )
+    return kinds
+
+
+def _find_or_create(
+    lease: Lease, selection: Selection, label: str, name: str, wanted: pa.Table
+) -> tuple[pa.Table, int]:
+    """The `element` id, `key` and `kind` of each wanted node of one label, and how many are new."""
     spellings = wanted["key"].combine_chunks()
     found = scan(
         lease.database,
-        selection.condition(),
+        f"n:{quoted(label)}",
         ["elementId(n)", selection.key_expression],
         _node_table,
         keep=lambda part: part.filter(pc.is_in(part["key"], spellings)),
     )
-    keys.check_distinct(found, selection.key)
+    keys.check_distinct(lease.database, selection, found)
     absent = wanted.filter(pc.invert(pc.is_in(spellings, found["key"].combine_chunks())))
     # A transaction that may have committed is never repeated, so CREATE makes no duplicates.
     query = f"""
-        UNWIND $keys AS key CREATE (n:{quoted(selection.labels[0])}) SET {selection.key_expression} = key
-        RETURN collect(elementId(n)), collect(key)"""
+        UNWIND $keys AS key CREATE (n:{quoted(label)}) SET n.{quoted(name)} = key
+        RETURN collect(elementId(n)), collect({selection.key_expression})"""
 
     def create(batch: pa.Table, tx: ManagedTransaction) -> pa.Table:
-        return _node_table(*run(tx, query, keys=keys.as_values(batch)).single(strict=True))
+        values = keys.as_values(pa.table({"key": batch["own"], "kind": batch["kind"]}))
+        return _node_table(*run(tx, query, keys=values).single(strict=True))
 
-    nodes = pa.concat_tables([found, *lease.in_batches("Creating nodes", absent, create)]).combine_chunks()
-    return nodes.take(pc.index_in(spellings, nodes["key"].combine_chunks())), len(absent)
-
-
-def _link(lease: Lease, selection: Selection, nodes: pa.Table, pairs: pa.Table) -> tuple[int, int]:
-    """How many of the relationships now exist, and how many of them are new."""
-    query = f"""
-        UNWIND range(0, size($source) - 1) AS i
-        MATCH (n) WHERE elementId(n) = $source[i]
-        WITH n, i WHERE [{selection.key_expression}] = [$source_key[i]]
-        WITH n AS source, i
-        MATCH (n) WHERE elementId(n) = $target[i]
-        WITH source, n, i WHERE [{selection.key_expression}] = [$target_key[i]]
-        MERGE (source)-[:{quoted(selection.relationships[0])}]->(n)
-        RETURN count(DISTINCT i)"""
-
-    def merge(batch: pa.Table, tx: ManagedTransaction) -> tuple[int, int]:
-        parameters: dict[str, list[Any]] = {}
-        for end in batch.column_names:
-            rows = nodes.take(batch[end])
-            parameters |= {end: rows["element"].to_pylist(), f"{end}_key": keys.as_values(rows)}
-        outcome = run(tx, query, **parameters)
-        return outcome.value()[0], outcome.consume().counters.relationships_created
-
-    linked, new = zip(*lease.in_batches("Creating relationships", pairs, merge), strict=True)
-    return sum(linked), sum(new)
+    return pa.concat_tables([found, *lease.in_batches("Creating nodes", absent, create)]), len(absent)
 
 
 def _node_table(elements: list[str], values: list[Any]) -> pa.Table:

@@ -1,19 +1,18 @@
-"""A subgraph out of Neo4j."""
+"""A subgraph, or a property of its nodes, out of Neo4j. Nothing here writes."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from graphline.algorithm.errors import InputError
 from graphline.algorithm.inputs.edge_table import with_warnings
+from graphline.algorithm.inputs.weights import weighting_of
 
-from .access import keys
-from .access.database import Database, connect
-from .access.names import any_of
-from .access.scan import scan
+from .access.database import connect
 from .settings import Connection, Selection
-from .user_query import read_query
+from .source.labels import read_labels
+from .source.node_values import plain_values, vectors
+from .source.query import read_query
 
 NO_KEY_WARNING = (
     "No --key was given, so nodes are known by their element ids. Neo4j reuses the id of a deleted node: "
@@ -28,46 +27,75 @@ class Subgraph(NamedTuple):
     nodes: pa.Array
 
 
-def read_graph(connection: Connection, selection: Selection) -> Subgraph:
-    """Read a selection, naming its nodes by their keys. Nothing is written.
+def read_graph(
+    connection: Connection, selection: Selection, *, length: str | None = None, strength: str | None = None
+) -> Subgraph:
+    """Read a selection, naming its nodes by their keys.
+
+    It costs one pass over the nodes and their relationships, and one more if the selection has a filter.
+
+    Args:
+        length: The relationship property, or the query's column, that holds a distance.
+        strength: The same for a similarity. Give one of the two at most.
+
+    Returns:
+        The subgraph. If a weight was asked for, its edges have a third column, `length` or `strength`.
 
     Raises:
-        InputError: The login, a name or the query is wrong, a key is missing or repeats, or there is no edge.
+        InputError: The login, a name, the query or the filter is wrong, a key is missing or repeats, a weight
+            is missing or negative, or there is no edge.
+        TransientError: The server cannot be reached for now.
+    """
+    weighting = weighting_of(length, strength)
+    with connect(connection) as database:
+        database.check_names(selection)
+        edges, nodes = (read_query if selection.query else read_labels)(database, selection, weighting)
+    return Subgraph(_with_key_warning(edges, selection), nodes)
+
+
+def read_points(connection: Connection, selection: Selection, vector: str) -> pa.Table:
+    """Read the selected nodes as points, in one pass. They need have no relationship.
+
+    Args:
+        vector: The node property that holds a list of numbers, such as an embedding.
+
+    Returns:
+        The columns `node` and `vector`, as `knn_graph` takes them.
+
+    Raises:
+        InputError: A name is wrong, a key is missing or repeats, or a node has no list of numbers.
+        TransientError: The server cannot be reached for now.
+    """
+    if selection.query or selection.where:
+        raise InputError(
+            f"With --vector the edges come from the points, so {'--query' if selection.query else '--where'} "
+            "has nothing to choose. Select the nodes with --label."
+        )
+    with connect(connection) as database:
+        database.check_names(selection)
+        return _with_key_warning(vectors(database, selection, vector), selection)
+
+
+def read_property(
+    connection: Connection, selection: Selection, name: str, nodes: pa.Array | None = None
+) -> pa.Table:
+    """Read one property of the selected nodes, in one pass.
+
+    Args:
+        nodes: Only the nodes with these ids, which then keep their type.
+
+    Returns:
+        The columns `node` and `value`. A node without the property has null. Lists, and values of several
+        types, come as text.
+
+    Raises:
+        InputError: No selected node has the property.
         TransientError: The server cannot be reached for now.
     """
     with connect(connection) as database:
         database.check_names(selection)
-        edges, nodes = (read_query if selection.query else _read_labels)(database, selection)
-    return Subgraph(with_warnings(edges, [] if selection.key else [NO_KEY_WARNING]), nodes)
+        return plain_values(database, selection, name, nodes)
 
 
-def _read_labels(database: Database, selection: Selection) -> tuple[pa.Table, pa.Array]:
-    # Edges travel as internal ids, which are small, cost no property read, and hold within a transaction.
-    among = f"WHERE {selection.condition('m')}" if selection.labels else ""
-    targets = f"[(n)-[{any_of(selection.relationships)}]->(m) {among} | id(m)]"
-    rows = scan(database, selection.condition(), ["id(n)", selection.key_expression, targets], _adjacency)
-    keys.check_usable(rows, selection.key)
-    keys.check_distinct(rows, selection.key)
-    nodes = keys.as_ids(rows)
-    edges = pa.table(
-        {
-            "source": nodes.take(pc.list_parent_indices(rows["targets"])),
-            "target": nodes.take(pc.index_in(pc.list_flatten(rows["targets"]), rows["id"].combine_chunks())),
-        }
-    ).drop_null()  # there is no snapshot, so an edge may lead to a node that is newer than the scan
-    if not len(edges):
-        raise InputError(
-            f"The selection is empty: it has {len(nodes):,} nodes and no relationship between them. "
-            "Give --label for the nodes at both ends of the relationships."
-        )
-    return edges, nodes
-
-
-def _adjacency(ids: list[int], values: list[Any], targets: list[list[int]]) -> pa.Table:
-    return pa.table(
-        {
-            "id": pa.array(ids, pa.int64()),
-            **keys.spell(values),
-            "targets": pa.array(targets, pa.list_(pa.int64())),
-        }
-    )
+def _with_key_warning(table: pa.Table, selection: Selection) -> pa.Table:
+    return with_warnings(table, [] if selection.key else [NO_KEY_WARNING])

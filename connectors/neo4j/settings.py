@@ -8,14 +8,20 @@ from urllib.parse import urlsplit
 
 from graphline.algorithm.errors import InputError
 
-from .access.names import FIELDS, LEASE_LABEL, MARK, RUN_LABEL, any_of, check_name, fingerprint, quoted
+from ..files.filters.syntax import parse_filter
+from .access.names import FIELDS, MARK, OWN_LABELS, any_of, check_name, fingerprint, literal, quoted
 
 SCHEMES = ("neo4j", "neo4j+s", "neo4j+ssc", "bolt", "bolt+s", "bolt+ssc")
 
 
 @dataclass(frozen=True)
 class Connection:
-    """A database. Credentials that are left out come from NEO4J_USERNAME and NEO4J_PASSWORD."""
+    """A database. Credentials that are left out come from NEO4J_USERNAME and NEO4J_PASSWORD.
+
+    Examples:
+        >>> Connection("neo4j://db.example:7687", "me", "secret")
+        Connection(uri='neo4j://db.example:7687', username='me', database=None)
+    """
 
     uri: str
     username: str | None = None
@@ -59,25 +65,55 @@ class Selection:
         query: Cypher that returns the edges, as `source` and `target`.
         parameters: The values of the query's parameters.
         key: A property whose value is different on each node. Without one, element ids are used.
+            A mapping gives each label a key of its own, and the nodes get ids such as "Grave:1". Its labels
+            serve as `labels` if there are none.
+        where: Follow only the relationships whose properties pass this filter, such as "score >= 0.5".
+            It changes neither the nodes nor the job.
+
+    Examples:
+        >>> Selection(key={"Grave": "id", "Artefact": "code"}).labels
+        ('Artefact', 'Grave')
+        >>> Selection(["Read"], where="score >= 0.5").job == Selection(["Read"]).job
+        True
     """
 
     labels: tuple[str, ...] = ()
     relationships: tuple[str, ...] = ()
     query: str | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)
-    key: str | None = None
+    key: str | Mapping[str, str] | None = None
+    where: str | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.key, Mapping):
+            object.__setattr__(self, "labels", self.labels or tuple(self.key))
         for attribute, kind in ("labels", "label"), ("relationships", "relationship type"):
             given = getattr(self, attribute)
             names = [given] if isinstance(given, str) else list(given)
             for name in names:
                 check_name(kind, name)
             object.__setattr__(self, attribute, tuple(sorted(set(names))))
-        if self.key is not None:
-            check_name("key", self.key)
-        if {RUN_LABEL, LEASE_LABEL} & set(self.labels):
-            raise InputError(f"The labels {RUN_LABEL} and {LEASE_LABEL} are graphline's own. Use another.")
+        if own := set(OWN_LABELS) & set(self.labels):
+            raise InputError(f"The label {min(own)} is graphline's own. Use another.")
+        self._check_key()
+        self._check_query()
+        if self.where is not None:
+            parse_filter(self.where)
+
+    def _check_key(self) -> None:
+        for name in self.key_properties:
+            check_name("key", name)
+        if not isinstance(self.key, Mapping):
+            return
+        if unselected := set(self.key) - set(self.labels):
+            raise InputError(
+                f"The label {min(unselected)!r} has a key but is not selected. Add it with --label."
+            )
+        if keyless := set(self.labels) - set(self.key):
+            raise InputError(f"The label {min(keyless)!r} has no key. Add --key {min(keyless)}=PROPERTY.")
+        object.__setattr__(self, "key", {label: self.key[label] for label in self.labels} or None)
+
+    def _check_query(self) -> None:
         if self.query is None:
             if self.parameters:
                 raise InputError("Parameters belong to a query. Give --query, or leave them out.")
@@ -87,6 +123,8 @@ class Selection:
             raise InputError(
                 "A query chooses its own relationships. Give --query or --relationship, not both."
             )
+        elif self.where is not None:
+            raise InputError("A query filters its own relationships. Give --query or --where, not both.")
 
     @property
     def job(self) -> str:
@@ -100,8 +138,27 @@ class Selection:
         return f"{MARK}{self.job}-"
 
     @property
+    def key_properties(self) -> list[str]:
+        if isinstance(self.key, Mapping):
+            return list(self.key.values())
+        return [] if self.key is None else [self.key]
+
+    @property
+    def key_text(self) -> str | None:
+        """The key as messages and records give it: "id", or "Artefact=code, Grave=id"."""
+        if isinstance(self.key, Mapping):
+            return ", ".join(f"{label}={name}" for label, name in self.key.items())
+        return self.key
+
+    @property
     def key_expression(self) -> str:
-        """The key of the node `n`, in Cypher."""
+        """The key of the node `n`, in Cypher. If two of its labels have one, the first by name counts."""
+        if isinstance(self.key, Mapping):
+            cases = (
+                f"WHEN n:{quoted(label)} THEN {_labelled_key(label, name)}"
+                for label, name in self.key.items()
+            )
+            return f"CASE {' '.join(cases)} END"
         return "elementId(n)" if self.key is None else f"n.{quoted(self.key)}"
 
     def condition(self, node: str = "n") -> str:
@@ -110,12 +167,17 @@ class Selection:
             return f"{node}{any_of(self.labels)}"
         if self.relationships:
             return f"EXISTS {{ ({node})-[{any_of(self.relationships)}]-() }}"
-        return f"NOT {node}{any_of((RUN_LABEL, LEASE_LABEL))}"
+        return f"NOT {node}{any_of(OWN_LABELS)}"
 
 
 @dataclass(frozen=True)
 class Destination:
-    """The nodes that get a result, and the prefix of the properties that hold it."""
+    """The nodes that get a result, and the prefix of the properties that hold it.
+
+    Examples:
+        >>> Destination(Selection(["Read"], key="id")).prefix
+        'line'
+    """
 
     selection: Selection
     prefix: str = "line"
@@ -123,9 +185,18 @@ class Destination:
 
     def __post_init__(self) -> None:
         check_name("prefix", self.prefix)
-        if self.selection.key in [f"{self.prefix}_{name}" for name in (*FIELDS, "run")]:
-            raise InputError(
-                f"The result would overwrite the key {self.selection.key!r}. Use another --prefix."
-            )
+        for key in self.selection.key_properties:
+            if key in [f"{self.prefix}_{name}" for name in (*FIELDS, "run")]:
+                raise InputError(f"The result would overwrite the key {key!r}. Use another --prefix.")
         if self.create_index and not self.selection.labels:
             raise InputError("Neo4j indexes a property of a label, so --create-index needs --label.")
+
+
+def _labelled_key(label: str, name: str) -> str:
+    """Text such as "Grave:1"; null if the node lacks the property, and false if its value cannot be a key."""
+    value, start = f"n.{quoted(name)}", literal(f"{label}:")
+    return f"""CASE
+        WHEN {value} IS :: STRING | INTEGER THEN {start} + toStringOrNull({value})
+        WHEN {value} = toIntegerOrNull({value}) AND -(2^53) < {value} < 2^53
+            THEN {start} + toString(toIntegerOrNull({value}))
+        ELSE false END"""

@@ -1,82 +1,42 @@
 """A result into Neo4j, as node properties and a run record."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pyarrow as pa
 
 from graphline.algorithm import Result
-from graphline.algorithm.inputs.edge_table import counted
 
 from .access.database import Database, connect
+from .access.names import FIELDS, OPTIONAL_FIELDS, OWN_LABELS
+from .reports import WriteReport, spared_warning, stranded_warning
 from .settings import Connection, Destination
-from .store import indexes, runs
+from .store import history, indexes, runs
+from .store.facts import facts_of
 from .store.lease import Lease, Progress, hold
 from .store.marks import element_table, mark, unmark
+from .store.ownership import Owner
 from .store.plan import Plan, make_plan, run_id
 
 
-@dataclass(frozen=True)
-class WriteReport:
-    """What a write-back did, or in a dry run would do.
+def check_destination(connection: Connection, destination: Destination, *, dry_run: bool = False) -> None:
+    """Find a wrong address, login, label or role now, and not after the computing.
 
-    Attributes:
-        run: The id of the run record.
-        written: Nodes that were written.
-        changed: Nodes whose values differed. Other written nodes got only the new run id.
-        unchanged: Nodes that held this very result already.
-        cleared: Nodes that had left the selection, and lost their properties.
-        missing: Nodes of the result that are not in the database.
-        taken: Nodes that held the result of another selection with the same prefix.
-        stranded: Nodes that still hold part of such a result.
-        indexes: Indexes that were created.
+    Unless this is for a `dry_run`, a write is tried and rolled back. It costs a few small transactions.
+
+    Raises:
+        InputError: A name or the login is wrong, or this user cannot write to this database.
+        TransientError: The server cannot be reached for now.
     """
-
-    run: str
-    dry_run: bool = False
-    written: int = 0
-    changed: int = 0
-    unchanged: int = 0
-    cleared: int = 0
-    missing: int = 0
-    taken: int = 0
-    stranded: int = 0
-    indexes: int = 0
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        messages = (
-            (self.missing, "Skipped {} of the result: deleted meanwhile, or never in the database."),
-            (
-                self.taken,
-                "Another selection had written to {} under the same prefix, and its result gives way. "
-                "To keep both, give each its own --prefix.",
-            ),
-            (
-                self.stranded,
-                "A superseded result of another selection remains on {} under the same prefix. "
-                "Run that selection again, or remove it with `graphline clear`.",
-            ),
-        )
-        return tuple(message.format(counted(count, "node")) for count, message in messages if count)
-
-    def __str__(self) -> str:
-        write, clear, create = (
-            ("Would write", "clear", "create") if self.dry_run else ("Wrote", "cleared", "created")
-        )
-        parts = [f"{write} {counted(self.written, 'node')} in Neo4j"]
-        if self.changed < self.written:
-            parts[0] += f" ({self.changed:,} with new values)"
-        if self.cleared:
-            parts.append(f"{clear} {self.cleared:,} that left the selection")
-        if self.indexes:
-            parts.append(f"{create} an index on {counted(self.indexes, 'label')}")
-        return ", ".join(parts) + (f"; {self.unchanged:,} already up to date." if self.unchanged else ".")
-
-
-def check_destination(connection: Connection, destination: Destination) -> None:
-    """Find a wrong address, login or label now, and not after the computing."""
     with connect(connection) as database:
         database.check_names(destination.selection)
+        if dry_run:
+            return
+        # Some roles may write, but not make a new label or property name. So every one of them is tried.
+        on_nodes = [f"{destination.prefix}_{name}" for name in (*FIELDS, *OPTIONAL_FIELDS, "run")]
+        names = (*on_nodes, *runs.PROPERTIES, "run", "written", "name", "owner", "expiresAt")
+        database.rehearse(f"CREATE (n:{':'.join(OWN_LABELS)}) SET n = $all", all=dict.fromkeys(names, 0))
+        for label in indexes.missing(database, destination):
+            database.rehearse(indexes.creation(label, destination.prefix))
 
 
 def write_back(
@@ -87,10 +47,14 @@ def write_back(
     dry_run: bool = False,
     progress: Progress | None = None,
 ) -> WriteReport:
-    """Make the database hold `result`, writing only the nodes that do not hold it yet.
+    """Make the database hold `result`, in one transaction if it fits.
 
-    A result with no embedding is recorded, and leaves the nodes as they are. After any failure, calling
-    again finishes the work.
+    If no value changes, no node is written. A result with no embedding is recorded, and leaves the nodes as
+    they are. After any failure, calling again finishes the work. It costs one scan of the selection, and a
+    seek for each node that is written.
+
+    Returns:
+        The counts of what was done, or with `dry_run` of what would be, and any warnings.
 
     Raises:
         InputError: A key repeats, no node matches, or the prefix is in use by the user's own properties.
@@ -100,21 +64,21 @@ def write_back(
     nodes = result.to_arrow()
     with connect(connection) as database:
         if dry_run:
-            if not len(nodes):
-                return WriteReport(run_id(destination, nodes), dry_run=True)
-            return _forecast(database, destination, make_plan(database, destination, nodes), nodes)
+            owner = Owner.of(database, destination.prefix, destination.selection)
+            return replace(_forecast(database, destination, owner, nodes)[1], dry_run=True)
         with hold(database, "prefix", destination.prefix, progress) as lease:
-            if not len(nodes):
-                report = WriteReport(run_id(destination, nodes))
-                runs.finish(lease, destination, report.run, result.summary, nodes=0)
-                return report
             return _carry_out(lease, destination, result)
 
 
-def _forecast(database: Database, destination: Destination, plan: Plan, nodes: pa.Table) -> WriteReport:
-    return WriteReport(
+def _forecast(
+    database: Database, destination: Destination, owner: Owner, nodes: pa.Table
+) -> tuple[Plan, WriteReport]:
+    if not len(nodes):
+        plan = Plan(run_id(destination, nodes), element_table([]), element_table([]), 0, 0, {}, [])
+        return plan, WriteReport(plan.run)
+    plan = make_plan(database, destination, owner, nodes)
+    return plan, WriteReport(
         plan.run,
-        dry_run=True,
         written=len(plan.writes),
         changed=plan.changed,
         unchanged=plan.found - len(plan.writes),
@@ -122,26 +86,38 @@ def _forecast(database: Database, destination: Destination, plan: Plan, nodes: p
         missing=len(nodes) - plan.found,
         taken=sum(plan.taken.values()),
         indexes=len(indexes.missing(database, destination)),
+        notes=tuple(spared_warning(destination.prefix, field) for field in plan.spared),
     )
 
 
 def _carry_out(lease: Lease, destination: Destination, result: Result) -> WriteReport:
-    database, prefix = lease.database, destination.prefix
-    plan = make_plan(database, destination, result.to_arrow())
-    forecast = _forecast(database, destination, plan, result.to_arrow())
-    if len(plan.writes) or len(plan.leavers):
-        runs.begin(lease, destination, plan.run, result.summary, plan.taken)
-    missed = mark(lease, destination, plan.run, plan.writes)
-    leavers = pa.concat_tables([plan.leavers, element_table(missed)])
-    cleared = unmark(lease, prefix, destination.selection.run_stem, leavers)
-    runs.finish(lease, destination, plan.run, result.summary, nodes=plan.found - len(missed))
+    database, prefix, selection = lease.database, destination.prefix, destination.selection
+    owner = Owner.of(database, prefix, selection)
+    plan, forecast = _forecast(database, destination, owner, result.to_arrow())
+    facts, rows = facts_of(selection, result), len(plan.writes) + len(plan.leavers)
+
+    def steps(writer: Lease) -> WriteReport:
+        history.note(writer, owner)  # the record that is about to go may have no entry yet
+        if rows:
+            runs.begin(writer, owner, plan.run, facts, plan.taken)
+        heir = owner.with_run(plan.run)
+        missed = mark(writer, destination, plan.run, plan.writes)
+        report = replace(
+            forecast,
+            written=forecast.written - len(missed),
+            missing=forecast.missing + len(missed),
+            cleared=unmark(writer, heir, pa.concat_tables([plan.leavers, element_table(missed)])),
+        )
+        warnings = [*facts["warnings"], *report.warnings]
+        runs.finish(writer, heir, plan.run, {**facts, "warnings": warnings}, plan.found - len(missed))
+        history.note(writer, heir, report.written)
+        return report
+
+    report = lease.at_once(steps, rows)
+    if not plan.found:
+        return report
     for label in indexes.missing(database, destination):
-        indexes.create(database, label, prefix)
-    return replace(
-        forecast,
-        dry_run=False,
-        written=forecast.written - len(missed),
-        missing=forecast.missing + len(missed),
-        cleared=cleared,
-        stranded=runs.prune(lease, prefix),
-    )
+        database.change(indexes.creation(label, prefix))
+    remains = runs.prune(lease, owner)
+    notes = [stranded_warning(database.connection.database, prefix, job, nodes) for job, nodes in remains]
+    return replace(report, stranded=sum(nodes for _, nodes in remains), notes=(*report.notes, *notes))

@@ -16,7 +16,15 @@ import pyarrow as pa
 from neo4j import GraphDatabase
 
 from graphline.algorithm import Result
-from graphline.connectors.neo4j import Destination, Selection, clear, load, read_graph, write_back
+from graphline.connectors.neo4j import (
+    Destination,
+    Selection,
+    clear,
+    load,
+    read_graph,
+    read_stored,
+    write_back,
+)
 from tests.fixtures.neo4j import running_server
 
 SELECTION = Selection(["Item"], ["NEXT"], key="id")
@@ -27,7 +35,8 @@ def band(edges):
     """A thick path with shuffled ids."""
     ids = np.random.default_rng(0).permutation(edges // REACH + REACH)
     first = np.repeat(np.arange(edges // REACH), REACH)
-    return pa.table({"source": ids[first], "target": ids[first + 1 + np.arange(len(first)) % REACH]})
+    steps = 1 + np.arange(len(first)) % REACH
+    return pa.table({"source": ids[first], "target": ids[first + steps], "gap": steps / 2})
 
 
 def made_up_result(size):
@@ -40,6 +49,9 @@ def made_up_result(size):
         "coordinate": places,
         "rank": places,
         "segment": np.zeros(size, np.int64),
+        "position": places / 2,
+        "outlier_score": np.zeros(size),
+        "isolated": np.zeros(size, bool),
     }
     figures = dict.fromkeys(("target_distortion", "distortion", "outliers", "segments", "lower_bound"), 0)
     return Result(pa.table(nodes), {"status": "met", "method": "refined", **figures}, {})
@@ -57,6 +69,14 @@ def read_by_record(connection, _):
 
 def read(connection, _):
     return read_graph(connection, SELECTION).edges.num_rows
+
+
+def read_weighted(connection, _):
+    return read_graph(connection, SELECTION, length="gap").edges.num_rows
+
+
+def read_back(connection, _):
+    return len(read_stored(connection, Destination(SELECTION)).to_arrow())
 
 
 def write_by_unwind(connection, result):
@@ -78,7 +98,7 @@ def write_by_unwind(connection, result):
     return written
 
 
-PEER_RUN = SELECTION.run_stem + "0" * 16  # as long as a real one, and `clear` removes it
+PEER_RUN = SELECTION.run_stem + "0" * 16 + "+p+s+i"  # as long as a real one, and `clear` removes it
 
 
 def write(connection, result):
@@ -113,7 +133,8 @@ def benchmark(server, edge_count, repeats):
     loaded = load(connection, edges, label="Item", relationship="NEXT", key="id")
     print(f"{loaded} ({time.perf_counter() - start:.1f} s)")
     server.cypher("CREATE CONSTRAINT IF NOT EXISTS FOR (n:Item) REQUIRE n.id IS UNIQUE")
-    samples = {work: [] for work in (read_by_record, read, write_by_unwind, write, write_again)}
+    reads = read_by_record, read, read_weighted
+    samples = {work: [] for work in (*reads, write_by_unwind, write, write_again, read_back)}
     spawn = multiprocessing.get_context("spawn")
     for _ in range(1 + repeats):  # the first round warms the server up
         for work, measured in samples.items():
@@ -121,7 +142,7 @@ def benchmark(server, edge_count, repeats):
                 clear(connection, "line")
             with ProcessPoolExecutor(1, spawn) as fresh:
                 rows, *figures = fresh.submit(measure, work, connection, loaded.nodes).result()
-            assert rows == (len(edges) if work in (read, read_by_record) else loaded.nodes)
+            assert rows == (len(edges) if work in reads else loaded.nodes)
             measured.append(figures)
     seconds = {}
     for work, measured in samples.items():
@@ -133,6 +154,9 @@ def benchmark(server, edge_count, repeats):
         )
     print(f"The edge table is {edges.nbytes / 1e6:.0f} MB.")
     print(f"Reading is {seconds[read_by_record] / seconds[read]:.1f} x as fast as one record per edge.")
+    print(
+        f"With weights it is {seconds[read_by_record] / seconds[read_weighted]:.1f} x as fast as that peer."
+    )
     print(f"Writing is {seconds[write_by_unwind] / seconds[write]:.2f} x as fast as indexed UNWIND batches.")
 
 

@@ -1,7 +1,6 @@
 """The one seam to the driver. Work runs in transactions that may be repeated, so it must be idempotent."""
 
 import contextlib
-import difflib
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
@@ -12,7 +11,8 @@ from neo4j.exceptions import DriverError, Neo4jError
 from graphline.algorithm.errors import InputError
 
 from ..settings import Connection, Selection
-from .errors import explained, is_worth_repeating, unreachable
+from .errors import ServerMemoryError, SharedMemoryError, explained, is_worth_repeating, unreachable
+from .names import nearest
 
 T = TypeVar("T")
 Work = Callable[[ManagedTransaction], T]
@@ -25,6 +25,20 @@ TAG = {"app": "graphline"}  # shown by SHOW TRANSACTIONS
 
 def run(tx: ManagedTransaction, query: str, /, **parameters: Any) -> Result:
     return tx.run(LANGUAGE + query, parameters)
+
+
+def halving(attempt: Callable[[int], T], size: int) -> tuple[T, int]:
+    """What `attempt` returns for the first of `size`, half of it, and so on that fits the server's memory."""
+    pauses = iter(RETRY_PAUSES)
+    while True:
+        try:
+            return attempt(size), size
+        except ServerMemoryError as error:
+            if size == 1:
+                raise
+            if isinstance(error, SharedMemoryError):
+                time.sleep(next(pauses, 0))
+            size //= 2
 
 
 @contextlib.contextmanager
@@ -51,17 +65,24 @@ def connect(connection: Connection) -> Iterator["Database"]:
         raise explained(error, connection) from error
 
 
+class _RollBack(Exception):
+    """Raised in a transaction to undo it."""
+
+
 class Database:
-    """One session, so that each transaction sees the ones before it, also on a cluster."""
+    """One session, so that each transaction sees the ones before it, also on a cluster.
+
+    Work is `large` if it may need much of the server's memory. When that runs out it is not repeated.
+    """
 
     def __init__(self, connection: Connection, driver: Driver, session: Session) -> None:
-        self._connection, self._driver, self._session = connection, driver, session
+        self.connection, self._driver, self._session = connection, driver, session
 
-    def read(self, work: Work[T]) -> T:
-        return self._transact(self._session.execute_read, work, timeout=None)
+    def read(self, work: Work[T], large: bool = False) -> T:
+        return self._transact(self._session.execute_read, work, None, large)
 
-    def write(self, work: Work[T]) -> T:
-        return self._transact(self._session.execute_write, work, timeout=WRITE_TIMEOUT_SECONDS)
+    def write(self, work: Work[T], large: bool = False) -> T:
+        return self._transact(self._session.execute_write, work, WRITE_TIMEOUT_SECONDS, large)
 
     def fetch(self, query: str, /, **parameters: Any) -> list[Record]:
         return self.read(lambda tx: list(run(tx, query, **parameters)))
@@ -69,11 +90,21 @@ class Database:
     def change(self, query: str, /, **parameters: Any) -> list[Record]:
         return self.write(lambda tx: list(run(tx, query, **parameters)))
 
+    def rehearse(self, query: str, /, **parameters: Any) -> None:
+        """Make a write and roll it back, to learn whether it is allowed."""
+
+        def work(tx: ManagedTransaction) -> None:
+            run(tx, query, **parameters).consume()
+            raise _RollBack
+
+        with contextlib.suppress(_RollBack):
+            self.write(work)
+
     def try_once(self, query: str, /, **parameters: Any) -> None:
         """For a write that may fail without harm. Any thread may call this."""
         with (
             contextlib.suppress(DriverError, Neo4jError),
-            self._driver.session(database=self._connection.database) as session,
+            self._driver.session(database=self.connection.database) as session,
         ):
             session.run(Query(LANGUAGE + query, TAG, timeout=10), parameters).consume()
 
@@ -88,21 +119,20 @@ class Database:
                 if name not in known:
                     raise InputError(f"No {kind} {name!r}. {_alternatives(name, known)}")
 
-    def _transact(self, execute: Callable[[Work[T]], T], work: Work[T], timeout: float | None) -> T:
+    def _transact(
+        self, execute: Callable[[Work[T]], T], work: Work[T], timeout: float | None, large: bool
+    ) -> T:
         pauses = list(RETRY_PAUSES)
         while True:
             try:
                 return execute(unit_of_work(TAG, timeout)(work))
             except (DriverError, Neo4jError) as error:
-                if not pauses or not is_worth_repeating(error):
-                    raise explained(error, self._connection) from error
+                if not pauses or not is_worth_repeating(error, large):
+                    raise explained(error, self.connection, timeout) from error
             time.sleep(pauses.pop(0))
 
 
 def _alternatives(name: str, known: list[str]) -> str:
     if not known:
         return "The database has none: check --database, or fill it with `graphline load`."
-    known = sorted(
-        known, key=lambda other: -difflib.SequenceMatcher(None, name.lower(), other.lower()).ratio()
-    )
-    return f"The database has {', '.join(map(repr, known[:10]))}{' and more' if len(known) > 10 else ''}."
+    return f"The database has {nearest(name, known)}."

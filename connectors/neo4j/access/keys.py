@@ -4,7 +4,7 @@ Both are compared by their spelling. Cypher holds 7 and 7.0 equal, and whether a
 only on whether it last passed through a CSV file, so all three are one key. "007" is another.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import pyarrow as pa
@@ -12,6 +12,9 @@ import pyarrow.compute as pc
 
 from graphline.algorithm.errors import InputError
 from graphline.algorithm.inputs.edge_table import counted
+
+from ..settings import Selection
+from .database import Database
 
 TEXT, INTEGER, BYTES, MISSING, UNUSABLE = range(5)
 _READERS: dict[int, Callable[[str], Any]] = {TEXT: str, INTEGER: int, BYTES: bytes.fromhex}
@@ -25,7 +28,7 @@ def spell(values: list[Any]) -> dict[str, pa.Array]:
         return _columns(pa.array(values, pa.int64()).cast(_SPELLING), INTEGER)
     if types == {str}:
         return _columns(pa.array(values, _SPELLING), TEXT)
-    spelt = [_spell_one(value) for value in values]
+    spelt = [spell_one(value) for value in values]
     return {
         "key": pa.array([key for key, _ in spelt], _SPELLING),
         "kind": pa.array([kind for _, kind in spelt], pa.int8()),
@@ -57,31 +60,51 @@ def as_ids(keys: pa.Table) -> pa.Array:
     return spellings.cast(pa.int64()) if kinds == [INTEGER] else spellings
 
 
-def check_usable(keys: pa.Table, name: str | None) -> None:
-    for kind, fault in (
-        (MISSING, "is missing"),
-        (UNUSABLE, "is not text, bytes or a whole number"),
-    ):
-        if count := pc.sum(pc.equal(keys["kind"], kind)).as_py():
+def among(keys: pa.Table, ids: pa.Array) -> tuple[pa.Table, pa.Array]:
+    """The rows whose key is one of `ids`, and those ids, row for row and in their own type."""
+    places = pc.index_in(keys["key"], spell_ids(ids)["key"]).combine_chunks()
+    return keys.filter(places.is_valid()), ids.take(places.drop_null())
+
+
+def check_usable(database: Database, selection: Selection, keys: pa.Table) -> None:
+    usable = "text or" if isinstance(selection.key, Mapping) else "text, bytes or"
+    for kind, fault in (MISSING, "is missing"), (UNUSABLE, f"is not {usable} a whole number"):
+        if len(faulty := keys.filter(pc.equal(keys["kind"], kind))):
             raise InputError(
-                f"The key {name!r} {fault} on {counted(count, 'selected node')} of {len(keys):,}. "
+                f"The key {selection.key_text!r} {fault} on {counted(len(faulty), 'selected node')} of "
+                f"{len(keys):,}, such as {_named(database, faulty[:1])}. "
                 "Mend those nodes, or name another property with --key."
             )
 
 
-def check_distinct(keys: pa.Table, name: str | None) -> None:
+def check_distinct(database: Database, selection: Selection, keys: pa.Table) -> None:
     counts = pc.value_counts(keys["key"])
     repeated = counts.filter(pc.greater(counts.field("counts"), 1))
     if len(repeated):
         example = repeated[0].as_py()
+        sharing = keys.filter(pc.equal(keys["key"], example["values"]))
         raise InputError(
-            f"The key {name!r} repeats: {example['counts']:,} nodes have the value {example['values']!r} "
-            f"({counted(len(repeated), 'repeated value')} in all). Mend those nodes, name another property "
-            "with --key, or narrow the nodes down with --label."
+            f"The key {selection.key_text!r} repeats: {len(sharing):,} nodes have the value "
+            f"{example['values']!r} ({counted(len(repeated), 'repeated value')} in all), such as "
+            f"{_named(database, sharing[:2])}. Mend those nodes, name another property with --key, give each "
+            "label its own with --key Label=property, or narrow the nodes down with --label."
         )
 
 
-def _spell_one(value: Any) -> tuple[str | None, int]:
+def node_name(labels: Iterable[str], element: str) -> str:
+    """A node that has no key to go by, named so that `elementId` finds it."""
+    return f"the node ({''.join(f':{label}' for label in sorted(labels))}) with element id {element}"
+
+
+def _named(database: Database, rows: pa.Table) -> str:
+    """`rows` have their nodes' `element` id, or their internal `id`."""
+    column, function = ("element", "elementId") if "element" in rows.column_names else ("id", "id")
+    query = f"UNWIND $ids AS id MATCH (n) WHERE {function}(n) = id RETURN labels(n), elementId(n)"
+    found = database.fetch(query, ids=rows[column].to_pylist())
+    return " and ".join(node_name(*node) for node in found) or "one that has just been deleted"
+
+
+def spell_one(value: Any) -> tuple[str | None, int]:
     if isinstance(value, str):
         return value, TEXT
     if isinstance(value, bytes | bytearray):

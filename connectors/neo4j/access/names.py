@@ -1,18 +1,27 @@
 """Users' names inside Cypher, and the names that graphline itself puts into a database."""
 
+import difflib
 import hashlib
 import json
 import unicodedata
+from collections.abc import Iterable
 from typing import Any
 
 from graphline.algorithm.errors import InputError
 
 RUN_LABEL = "GraphlineRun"
+HISTORY_LABEL = "GraphlineHistory"
 LEASE_LABEL = "GraphlineLease"
+OWN_LABELS = (RUN_LABEL, HISTORY_LABEL, LEASE_LABEL)
 MARK = "graphline-"
 """Every run id starts so. That is how graphline tells its own properties from a user's."""
 
 FIELDS = ("outlier", "reason", "coordinate", "rank", "segment")
+"""The properties that are graphline's on every node that has one of its run ids."""
+
+OPTIONAL_FIELDS = {"position": "+p", "outlier_score": "+s", "isolated": "+i"}
+"""Each is graphline's only on a node whose run id holds its tag. On any other node it is the user's."""
+
 LONGEST_NAME = 1000
 
 
@@ -34,6 +43,11 @@ def quoted(name: str) -> str:
     return "`" + name.replace("`", "``") + "`"
 
 
+def literal(name: str) -> str:
+    """A name that has passed `check_name`, as a Cypher string."""
+    return "'" + name.replace("'", "\\'") + "'"
+
+
 def any_of(names: tuple[str, ...]) -> str:
     """The part of a pattern that allows any of these labels or types. No names allow all."""
     return ":" + "|".join(map(quoted, names)) if names else ""
@@ -42,6 +56,14 @@ def any_of(names: tuple[str, ...]) -> str:
 def result_property(prefix: str, field: str) -> str:
     """A result property of the node `n`, in Cypher."""
     return "n." + quoted(f"{prefix}_{field}")
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """For an error about `name`: the known names that are most like it."""
+    ranked = sorted(
+        known, key=lambda other: -difflib.SequenceMatcher(None, name.lower(), other.lower()).ratio()
+    )
+    return f"{', '.join(map(repr, ranked[:10])) or 'none'}{' and more' if len(ranked) > 10 else ''}"
 
 
 def fingerprint(*parts: Any) -> str:

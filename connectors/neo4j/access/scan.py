@@ -7,13 +7,13 @@ Unlike SKIP, that loses no node when another is deleted meanwhile, and unlike a 
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
 from neo4j import ManagedTransaction
 
-from .database import Database, run
-from .errors import ServerMemoryError
+from .database import Database, halving, run
 
 PART = 2**20
 PAGE = 2**11
@@ -41,20 +41,13 @@ def scan(
         WITH nodes[first..first + $page] AS page
         RETURN {columns}"""
     no_rows = to_table(*([] for _ in expressions))
-    part_size, page_size = PART, PAGE
 
-    def read_all(tx: ManagedTransaction) -> pa.Table:
+    def read_all(page_size: int, tx: ManagedTransaction) -> pa.Table:
         count = run(tx, f"MATCH (n) WHERE {condition} RETURN count(n)", **parameters).value()[0]
-        parts, tables = math.ceil(count / part_size), [no_rows]
+        parts, tables = math.ceil(count / (PART * page_size / PAGE)), [no_rows]
         for part in range(parts):
             pages = run(tx, query, parts=parts, part=part, page=page_size, **parameters)
             tables.append(keep(pa.concat_tables([no_rows, *(to_table(*page) for page in pages)])))
         return pa.concat_tables(tables)
 
-    while True:
-        try:
-            return database.read(read_all)
-        except ServerMemoryError:
-            if page_size == 1:
-                raise
-            part_size, page_size = part_size // 2, page_size // 2
+    return halving(lambda size: database.read(partial(read_all, size), large=size > 1), PAGE)[0]

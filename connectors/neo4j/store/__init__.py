@@ -1,1 +1,1 @@
-"""What graphline keeps in a database: node properties, run records, the index and the lease."""
+"""What graphline keeps in a database: results, run records and their history, index, lease and loads."""

@@ -13,9 +13,9 @@ def missing(database: Database, destination: Destination) -> list[str]:
     return [label for label in destination.selection.labels if label not in indexed]
 
 
-def create(database: Database, label: str, prefix: str) -> None:
-    """Neo4j fills the index in the background."""
-    database.change(
+def creation(label: str, prefix: str) -> str:
+    """The statement that makes the index, which Neo4j then fills in the background."""
+    return (
         f"CREATE INDEX {_name(label, prefix)} IF NOT EXISTS "
         f"FOR (n:{quoted(label)}) ON ({result_property(prefix, 'coordinate')})"
     )

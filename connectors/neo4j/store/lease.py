@@ -23,7 +23,7 @@ from neo4j import ManagedTransaction, Record
 
 from graphline.algorithm.errors import TransientError
 
-from ..access.database import Database, T, Work, run
+from ..access.database import WRITE_TIMEOUT_SECONDS, Database, T, Work, halving, run
 from ..access.errors import ServerMemoryError
 from ..access.names import LEASE_LABEL
 
@@ -31,9 +31,11 @@ Progress = Callable[[str, int, int], None]
 """Told what is being done, how much is done, and of how much (0 if that is unknown)."""
 
 BATCH = 10_000
+MOST_AT_ONCE = 100_000  # nodes, at 3 to 4 kB each: more would take memory that the server's other users need
 LEASE_SECONDS = 20.0
 PATIENCE_SECONDS = 900.0
 
+_STREAK = 8  # after so many batches that fit, their size doubles: the shortage may have been another user's
 _OURS = f"MATCH (l:{LEASE_LABEL} {{owner: $owner}})"
 _EXTEND = "SET l.expiresAt = datetime.realtime() + duration({seconds: $seconds})"
 
@@ -46,7 +48,7 @@ class Lease:
     owner: str
     progress: Progress
 
-    def write(self, work: Work[T]) -> T:
+    def write(self, work: Work[T], large: bool = False) -> T:
         def fenced(tx: ManagedTransaction) -> T:
             outcome = work(tx)
             run(tx, f"{_OURS} {_EXTEND}", owner=self.owner, seconds=LEASE_SECONDS).consume()
@@ -55,7 +57,7 @@ class Lease:
                 raise TransientError("This run stalled, and another took over its writing. Run it again.")
             return outcome
 
-        return self.database.write(fenced)
+        return self.database.write(fenced, large)
 
     def change(self, query: str, /, **parameters: Any) -> list[Record]:
         return self.write(lambda tx: list(run(tx, query, **parameters)))
@@ -63,20 +65,49 @@ class Lease:
     def in_batches(
         self, what: str, rows: pa.Table, work: Callable[[pa.Table, ManagedTransaction], T]
     ) -> Iterator[T]:
-        """Commit `work` on slices of `rows`, which halve whenever the server runs out of memory."""
-        done, size = 0, BATCH
+        """Do `work` on slices of `rows`, which halve whenever the server runs out of memory."""
+        done, size, streak = 0, BATCH, 0
+
+        def attempt(count: int) -> T:
+            return self.write(partial(work, rows.slice(done, count)), large=count > 1)
+
         while done < len(rows):
-            batch = rows.slice(done, size)
-            try:
-                outcome = self.write(partial(work, batch))
-            except ServerMemoryError:
-                if len(batch) == 1:
-                    raise
-                size = len(batch) // 2
-                continue
-            done += len(batch)
+            asked = min(size, len(rows) - done)
+            outcome, size = halving(attempt, asked)
+            done, streak = done + size, streak + 1 if size == asked else 0
+            if streak == _STREAK:
+                size, streak = min(2 * size, BATCH), 0
             self.progress(what, done, len(rows))
             yield outcome
+
+    def at_once(self, steps: Callable[["Lease"], T], rows: int) -> T:
+        """Take `steps`, which change so many `rows`, in one transaction if they fit, and else one by one."""
+
+        def together(tx: ManagedTransaction) -> T:
+            deadline = time.monotonic() + WRITE_TIMEOUT_SECONDS / 2
+            return steps(_InTransaction(self.database, self.owner, self.progress, tx, deadline))
+
+        if rows <= MOST_AT_ONCE:
+            with contextlib.suppress(ServerMemoryError, _TooSlow):
+                return self.write(together, large=True)
+        return steps(self)
+
+
+class _TooSlow(Exception):
+    """The transaction would time out before it was done."""
+
+
+@dataclass(frozen=True)
+class _InTransaction(Lease):
+    """A lease whose writes all join one open transaction."""
+
+    tx: ManagedTransaction
+    deadline: float
+
+    def write(self, work: Work[T], large: bool = False) -> T:
+        if large and time.monotonic() > self.deadline:
+            raise _TooSlow
+        return work(self.tx)
 
 
 @contextlib.contextmanager

@@ -10,105 +10,104 @@ A finished job has one record, and one more if its latest run found no embedding
 from collections.abc import Collection
 from typing import Any
 
-from neo4j import ManagedTransaction
-
-from ..access.database import Database, run
-from ..access.names import RUN_LABEL, result_property
-from ..settings import Destination
+from ..access.database import Database
+from ..access.names import HISTORY_LABEL, RUN_LABEL, result_property
+from .facts import READABLE
 from .lease import Lease
+from .ownership import Owner, owned
+
+PROPERTIES = (
+    "id",
+    "prefix",
+    "state",
+    "finishedAt",
+    "nodes",
+    "supersededBy",
+    "summary",
+    "certificate",
+    *READABLE,
+)
 
 _OF_PREFIX = f"MATCH (r:{RUN_LABEL} {{prefix: $prefix}})"
-_RECORD = f"MERGE (r:{RUN_LABEL} {{prefix: $prefix, id: $id}}) SET r += $facts"
+_OF_OWNER = f"{_OF_PREFIX} WHERE {owned('r.id')}"
+_RECORD = f"MERGE (r:{RUN_LABEL} {{prefix: $prefix, id: $id}}) SET r += $facts, r.supersededBy = null"
 
 
-def begin(
-    lease: Lease, destination: Destination, run_id: str, summary: dict[str, Any], taken: Collection[str]
-) -> None:
+def begin(lease: Lease, owner: Owner, run_id: str, facts: dict[str, Any], taken: Collection[str]) -> None:
     """Before the first node changes, withdraw every result that is about to be disturbed."""
-
-    def work(tx: ManagedTransaction) -> None:
-        supersede = f"""
-            {_OF_PREFIX} WHERE r.id STARTS WITH $stem OR r.id IN $taken
-            SET r.state = 'superseded'"""
-        run(tx, supersede, **_job(destination), taken=list(taken)).consume()
-        facts = {**_facts(destination, summary), "state": "writing", "finishedAt": None, "nodes": None}
-        run(tx, _RECORD, **_job(destination), id=run_id, facts=facts).consume()
-
-    lease.write(work)
+    query = f"""
+        CALL () {{ {_OF_OWNER} OR r.id IN $taken SET r.state = 'superseded', r.supersededBy = $job }}
+        {_RECORD}, r.state = 'writing', r.finishedAt = null, r.nodes = null"""
+    lease.change(query, **owner.parameters, id=run_id, facts=facts, taken=list(taken))
 
 
-def finish(lease: Lease, destination: Destination, run_id: str, summary: dict[str, Any], nodes: int) -> None:
-    """Declare a run complete. If it has any `nodes`, it replaces the job's other records."""
-
-    def work(tx: ManagedTransaction) -> None:
-        if nodes:
-            earlier = f"{_OF_PREFIX} WHERE r.id STARTS WITH $stem AND r.id <> $id DETACH DELETE r"
-            run(tx, earlier, **_job(destination), id=run_id).consume()
-        facts = {**_facts(destination, summary), "state": "complete", "nodes": nodes}
-        run(
-            tx, f"{_RECORD}, r.finishedAt = datetime()", **_job(destination), id=run_id, facts=facts
-        ).consume()
-
-    lease.write(work)
+def finish(lease: Lease, owner: Owner, run_id: str, facts: dict[str, Any], nodes: int) -> None:
+    """Declare a run complete. It replaces the job's other records, or with no `nodes`, those with none."""
+    query = f"""
+        CALL () {{ {_OF_OWNER} AND r.id <> $id AND ($nodes > 0 OR r.nodes = 0) DETACH DELETE r }}
+        {_RECORD}, r.state = 'complete', r.finishedAt = datetime(), r.nodes = $nodes"""
+    lease.change(query, **owner.parameters, id=run_id, facts=facts, nodes=nodes)
 
 
-def accounts_for(database: Database, destination: Destination, seen: dict[str, int]) -> bool:
-    """Whether the job's records say that it has no nodes but the ones `seen`, which are counted by run id."""
-    query = f"{_OF_PREFIX} WHERE r.id STARTS WITH $stem RETURN r.id, r.nodes"
-    recorded = {name: nodes for name, nodes in database.fetch(query, **_job(destination)) if nodes != 0}
-    return recorded == seen  # an unfinished run has no count
+def node_counts(database: Database, prefix: str) -> dict[str, int | None]:
+    """How many nodes each run has written, if any. An unfinished run has no count."""
+    counts = database.fetch(f"{_OF_PREFIX} RETURN r.id, r.nodes", prefix=prefix)
+    return {name: nodes for name, nodes in counts if nodes != 0}
 
 
-def prune(lease: Lease, prefix: str) -> int:
-    """Delete the superseded records that no node points to. Returns how many nodes point to the others."""
-    superseded = f"{_OF_PREFIX} WHERE r.state = 'superseded' RETURN r.id"
-    ids = [record[0] for record in lease.database.fetch(superseded, prefix=prefix)]
-    if not ids:
-        return 0
-    pointer = result_property(prefix, "run")
+def finished(database: Database, prefix: str) -> dict[str, Any]:
+    """When each complete run that has nodes finished."""
+    query = f"{_OF_PREFIX} WHERE r.state = 'complete' AND r.nodes > 0 RETURN r.id, r.finishedAt"
+    return {row[0]: row[1] for row in database.fetch(query, prefix=prefix)}
+
+
+def filter_of(database: Database, owner: Owner) -> str | None:
+    """The filter of the run whose result the job's nodes hold."""
+    found = database.fetch(
+        f"{_OF_OWNER} AND r.nodes > 0 AND r.state = 'complete' RETURN r.`where`", **owner.parameters
+    )
+    return found[0][0] if found else None
+
+
+def record(database: Database, prefix: str, run_id: str) -> dict[str, Any] | None:
+    found = database.fetch(f"{_OF_PREFIX} WHERE r.id = $id RETURN properties(r)", prefix=prefix, id=run_id)
+    return found[0][0] if found else None
+
+
+def prune(lease: Lease, owner: Owner) -> list[tuple[dict[str, Any], int]]:
+    """Delete the records that this job has superseded, if no node points to them.
+
+    Returns:
+        For each of the others, the selection of its job and how many nodes point to it.
+    """
+    query = f"""
+        {_OF_PREFIX} WHERE r.state = 'superseded' AND r.supersededBy = $job
+        RETURN r.id, r {{.labels, .relationships, .query, .key}} ORDER BY r.id"""
+    selections = {row[0]: row[1] for row in lease.database.fetch(query, **owner.parameters)}
+    if not selections:
+        return []
+    pointer = result_property(owner.prefix, "run")
     count = f"MATCH (n) WHERE {pointer} IN $ids RETURN {pointer}, count(n)"
-    left = {record[0]: record[1] for record in lease.database.fetch(count, ids=ids)}
-    unused = [name for name in ids if name not in left]
-    lease.change(f"{_OF_PREFIX} WHERE r.id IN $unused DETACH DELETE r", prefix=prefix, unused=unused)
-    return sum(left.values())
+    left = {row[0]: row[1] for row in lease.database.fetch(count, ids=list(selections))}
+    unused = [name for name in selections if name not in left]
+    lease.change(f"{_OF_PREFIX} WHERE r.id IN $unused DETACH DELETE r", prefix=owner.prefix, unused=unused)
+    return [(selection, left[name]) for name, selection in selections.items() if name in left]
 
 
 def prefixes(database: Database) -> set[str]:
-    query = f"MATCH (r:{RUN_LABEL}) WHERE r.prefix IS :: STRING NOT NULL RETURN DISTINCT r.prefix"
-    return {record[0] for record in database.fetch(query)}
+    query = f"""
+        MATCH (r:{RUN_LABEL}|{HISTORY_LABEL}) WHERE r.prefix IS :: STRING NOT NULL RETURN DISTINCT r.prefix"""
+    return {row[0] for row in database.fetch(query)}
 
 
 def ids(database: Database, prefix: str) -> list[str]:
-    return [record[0] for record in database.fetch(f"{_OF_PREFIX} RETURN r.id", prefix=prefix)]
+    return [row[0] for row in database.fetch(f"{_OF_PREFIX} RETURN r.id", prefix=prefix)]
 
 
-def withdraw(lease: Lease, prefix: str, stem: str) -> None:
-    """Before their nodes are cleared, stop vouching for the runs whose ids start with `stem`."""
-    query = f"{_OF_PREFIX} WHERE r.id STARTS WITH $stem SET r.state = 'superseded', r.nodes = null"
-    lease.change(query, prefix=prefix, stem=stem)
+def withdraw(lease: Lease, owner: Owner) -> None:
+    """Before their nodes are cleared, stop vouching for the owner's runs."""
+    lease.change(f"{_OF_OWNER} SET r.state = 'superseded', r.nodes = null", **owner.parameters)
 
 
-def delete(lease: Lease, prefix: str, stem: str) -> None:
-    lease.change(f"{_OF_PREFIX} WHERE r.id STARTS WITH $stem DETACH DELETE r", prefix=prefix, stem=stem)
-
-
-def _job(destination: Destination) -> dict[str, str]:
-    return {"prefix": destination.prefix, "stem": destination.selection.run_stem}
-
-
-def _facts(destination: Destination, summary: dict[str, Any]) -> dict[str, Any]:
-    selection = destination.selection
-    return {
-        "job": selection.job,
-        "labels": list(selection.labels),
-        "relationships": list(selection.relationships),
-        "query": selection.query,
-        "key": selection.key,
-        "status": summary["status"],
-        "method": summary["method"],
-        "targetDistortion": summary["target_distortion"],
-        "distortion": summary["distortion"],
-        "outliers": summary["outliers"],
-        "segments": summary["segments"],
-        "lowerBound": summary["lower_bound"],
-    }
+def delete(lease: Lease, owner: Owner) -> None:
+    lease.change(f"{_OF_OWNER} DETACH DELETE r", **owner.parameters)

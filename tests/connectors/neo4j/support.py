@@ -6,6 +6,7 @@ import pytest
 from deploy.neo4j.start import NEWEST_RELEASE
 from graphline.algorithm import Result
 from graphline.connectors.neo4j import Destination, Selection, load, write_back
+from graphline.connectors.neo4j.store import lease
 from tests.fixtures.neo4j import RELEASE
 
 READS = Selection(["Read"], ["OVERLAPS"], key="id")
@@ -27,8 +28,8 @@ def add_path(server, ids, label="Read", relationship="OVERLAPS", key="id"):
     return load(server.connection, path(ids), label=label, relationship=relationship, key=key)
 
 
-def result_of(order, outliers=(), status="met"):
-    """Lays `order` out at coordinates 0, 10, 20..."""
+def result_of(order, outliers=(), status="met", **figures):
+    """Lays `order` out at coordinates 0, 10, 20... and positions 0.5, 1.5, 2.5..."""
     kept, blank = range(len(order)), [None] * len(outliers)
     nodes = {
         "node": order if isinstance(order, pa.Array) else pa.array([*order, *outliers]),
@@ -37,10 +38,15 @@ def result_of(order, outliers=(), status="met"):
         "coordinate": pa.array([10 * rank for rank in kept] + blank, pa.int64()),
         "rank": pa.array([*kept, *blank], pa.int64()),
         "segment": pa.array([0] * len(order) + blank, pa.int64()),
+        "position": pa.array([rank + 0.5 for rank in kept] + [-1.0] * len(outliers), pa.float64()),
+        "outlier_score": pa.array([0.0] * len(order) + [0.9] * len(outliers), pa.float64()),
+        "isolated": pa.array([False] * (len(order) + len(outliers)), pa.bool_()),
     }
-    figures = {"distortion": 10, "outliers": len(outliers), "segments": 1}
+    measured = {"distortion": 10, "outliers": len(outliers), "segments": 1, "confidence": 0.75}
     summary = {"status": status, "method": "refined", "target_distortion": 12, "lower_bound": 1}
-    return Result(pa.table(nodes), summary | (figures if len(order) else dict.fromkeys(figures)), {})
+    return Result(
+        pa.table(nodes), summary | (measured if len(order) else dict.fromkeys(measured)) | figures, {}
+    )
 
 
 def write(server, order, outliers=(), selection=READS, prefix="line", create_index=False, **options):
@@ -61,13 +67,22 @@ def records(server):
     return [row["r"] for row in server.cypher("MATCH (r:GraphlineRun) RETURN r ORDER BY r.state, r.status")]
 
 
+def history(server, *names):
+    """Oldest first."""
+    entries = server.cypher("MATCH (h:GraphlineHistory) RETURN h ORDER BY h.finishedAt")
+    return [tuple(row["h"].get(name) for name in names) for row in entries]
+
+
 def states(server):
     return [record["state"] for record in records(server)]
 
 
 def snapshot(server):
-    """Everything in the database, but for the time at which a run finished."""
-    nodes = server.cypher("MATCH (n) RETURN labels(n) AS labels, properties(n) AS properties")
+    """Everything in the database, but for when runs finished. Of the history, only which jobs have one."""
+    nodes = server.cypher("""
+        MATCH (n:!GraphlineHistory) RETURN labels(n) AS labels, properties(n) AS properties
+        UNION ALL
+        MATCH (n:GraphlineHistory) RETURN DISTINCT labels(n) AS labels, n {.prefix, .job} AS properties""")
     for node in nodes:
         node["properties"].pop("finishedAt", None)
     edges = server.cypher("MATCH (a)-[r]->(b) RETURN elementId(a), type(r), properties(r), elementId(b)")
@@ -81,6 +96,12 @@ def snapshot(server):
 
 class Crash(Exception):
     pass
+
+
+def write_in_batches(monkeypatch, size):
+    """As if no result fitted in one transaction."""
+    monkeypatch.setattr(lease, "BATCH", size)
+    monkeypatch.setattr(lease, "MOST_AT_ONCE", 0)
 
 
 def crash(*_):

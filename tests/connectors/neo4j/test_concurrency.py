@@ -21,6 +21,7 @@ from tests.connectors.neo4j.support import (
     records,
     states,
     write,
+    write_in_batches,
 )
 from tests.waiting import eventually
 
@@ -51,7 +52,7 @@ def test_contenders_hold_the_lease_one_at_a_time(neo4j, background):
 
 
 def test_a_second_run_on_the_prefix_waits_for_the_first(neo4j, monkeypatch, background):
-    monkeypatch.setattr(lease, "BATCH", 2)
+    write_in_batches(monkeypatch, 2)
     add_path(neo4j, range(4))
     waiting, second = threading.Event(), []
 
@@ -99,7 +100,7 @@ def test_a_dead_runs_lease_lapses(neo4j, monkeypatch):
 
 
 def test_a_run_that_wakes_after_its_successor_commits_nothing(neo4j, monkeypatch):
-    monkeypatch.setattr(lease, "BATCH", 2)
+    write_in_batches(monkeypatch, 2)
     monkeypatch.setattr(lease, "LEASE_SECONDS", 3600)
     add_path(neo4j, range(4))
 
@@ -192,7 +193,7 @@ def test_a_node_deleted_under_a_load_gets_no_relationship(neo4j, overtaken):
 
 @pytest.mark.parametrize("change", ["SET n.id = 99", "REMOVE n:Read"])
 def test_a_node_that_became_another_between_batches_gets_no_result(neo4j, monkeypatch, change):
-    monkeypatch.setattr(lease, "BATCH", 3)
+    write_in_batches(monkeypatch, 3)
     add_path(neo4j, range(4))
     old = write(neo4j, [3, 2, 1, 0]).run
 

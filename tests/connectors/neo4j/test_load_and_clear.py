@@ -1,3 +1,4 @@
+import datetime
 import uuid
 from decimal import Decimal
 
@@ -6,7 +7,6 @@ import pytest
 
 from graphline.algorithm import InputError
 from graphline.connectors.neo4j import Selection, clear, load
-from graphline.connectors.neo4j.store import lease
 from tests.connectors.neo4j.support import (
     READS,
     Crash,
@@ -17,6 +17,7 @@ from tests.connectors.neo4j.support import (
     snapshot,
     states,
     write,
+    write_in_batches,
 )
 
 NAMES = {"label": "Read", "relationship": "OVERLAPS", "key": "id"}
@@ -39,6 +40,54 @@ def test_loading_twice_adds_nothing(neo4j):
     assert snapshot(neo4j) == before
 
 
+def relationships_in(server):
+    query = "MATCH (a)-[r]->(b) RETURN a.id AS a, properties(r) AS r ORDER BY a, r.km, r.note"
+    return [(row["a"], row["r"]) for row in server.cypher(query)]
+
+
+@on_each_release
+def test_other_columns_become_properties_and_none_is_changed(neo4j):
+    add_path(neo4j, [1, 2])
+    columns = {"source": [1, 1, 1, None, 2, 2], "target": [2, 2, 2, 2, 3, 3]}
+    edges = pa.table({"km": [5, 5, 7, 0, 1, float("nan")], **columns, "note": [None] * 5 + ["ferry"]})
+    report = load(neo4j.connection, edges, **NAMES)
+    assert (report.relationships, report.new_relationships) == (4, 3)
+    loaded = [(1, {"km": 5}), (1, {"km": 7}), (2, {"km": 1}), (2, {"note": "ferry"})]
+    assert relationships_in(neo4j) == loaded
+    assert load(neo4j.connection, edges, **NAMES).new_relationships == 0
+    report = load(neo4j.connection, pa.table({"source": [1], "target": [2], "km": [6]}), **NAMES)
+    assert "Left 1 relationship as found" in report.warnings[0]
+    assert relationships_in(neo4j) == loaded
+
+
+def test_columns_of_every_type_are_kept_or_named(neo4j):
+    moment = datetime.datetime(2020, 1, 2, 3, tzinfo=datetime.UTC)
+    kept = {
+        "a `b`": (pa.array(["x"]).dictionary_encode(), "x"),
+        "weight": (pa.array([Decimal("1.5")]), 1.5),
+        "huge": (pa.array([2**64 - 1], pa.uint64()), str(2**64 - 1)),
+        "list": (pa.array([[1, 2]], pa.list_(pa.int8(), 2)), [1, 2]),
+        "day": (pa.array([moment.date()]), moment.date()),
+        "at": (pa.array([moment], pa.timestamp("ns", "+02:00")), moment),
+        "uuid": (pa.array([UUIDS[0].bytes], pa.uuid()), str(UUIDS[0])),
+        "bytes": (pa.array([b"a"]), b"a"),
+        "open": (pa.array([True]), True),
+    }
+    columns = {
+        "source": [1],
+        "target": [2],
+        "": [0],
+        "nested": [{"a": 1}],
+        "gaps": [[1, None]],
+        "empty": [None],
+    }
+    edges = pa.table({**columns, **{name: column for name, (column, _) in kept.items()}})
+    (warning,) = load(neo4j.connection, edges, **NAMES).warnings
+    assert warning.endswith("'', 'nested', 'gaps'.")
+    assert load(neo4j.connection, edges, **NAMES).warnings == (warning,)
+    assert relationships_in(neo4j) == [(1, {name: value for name, (_, value) in kept.items()})]
+
+
 def test_loading_joins_the_nodes_that_are_there(neo4j):
     neo4j.cypher("CREATE (:Read {id: '1', name: 'mine'}), (:Gene {id: 2})")
     assert add_path(neo4j, [1, 2]).new_nodes == 1
@@ -49,7 +98,7 @@ def test_loading_joins_the_nodes_that_are_there(neo4j):
 
 
 def test_an_interrupted_load_is_finished_by_the_next(neo4j, monkeypatch):
-    monkeypatch.setattr(lease, "BATCH", 2)
+    write_in_batches(monkeypatch, 2)
     edges = pa.table({"source": range(5), "target": range(1, 6)})
     with pytest.raises(Crash):
         load(neo4j.connection, edges, **NAMES, progress=crash)
@@ -88,7 +137,7 @@ def test_clear_leaves_the_database_as_it_was_found(neo4j, monkeypatch):
     before = snapshot(neo4j)
     both = Selection(["Read", "Gene"], key="id")
     assert write(neo4j, [0, 1, 2, 11], [3], selection=both, create_index=True).indexes == 1
-    monkeypatch.setattr(lease, "BATCH", 2)
+    write_in_batches(monkeypatch, 2)
     with pytest.raises(Crash):
         write(neo4j, range(4), prefix="dead", progress=crash)
     neo4j.cypher("CREATE (:GraphlineLease {name: 'label Read', owner: 'dead', expiresAt: datetime()})")
@@ -114,7 +163,7 @@ def test_clear_can_keep_to_one_prefix_or_one_job(neo4j):
 
 
 def test_an_interrupted_clear_shows_and_can_be_finished(neo4j, monkeypatch):
-    monkeypatch.setattr(lease, "BATCH", 2)
+    write_in_batches(monkeypatch, 2)
     add_path(neo4j, range(4))
     before = snapshot(neo4j)
     write(neo4j, range(4))

@@ -3,8 +3,9 @@ import pytest
 
 from graphline.algorithm import InputError
 from graphline.algorithm.inputs.edge_table import warnings_of
-from graphline.connectors.neo4j import Selection, read_graph, user_query
+from graphline.connectors.neo4j import Selection, read_graph
 from graphline.connectors.neo4j.access import scan
+from graphline.connectors.neo4j.source import query as user_query
 from tests.connectors.neo4j.support import READS, add_nodes, add_path, on_each_release, snapshot, write
 
 EDGES = "MATCH (a:Read)-[:OVERLAPS]->(b:Read)"
@@ -71,8 +72,11 @@ def test_keys_arrive_exactly_and_can_be_written_back(neo4j, values, ids):
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ([1, None, None], "'id' is missing on 2 selected nodes of 3"),
-        ([1, 2, 2], "repeats: 2 nodes have the value '2'"),
+        (
+            [1, None, None],
+            r"'id' is missing on 2 selected nodes of 3, such as the node \(:Read\) with element id \d",
+        ),
+        ([1, 2, 2], "repeats: 2 nodes have the value '2'.* element id .* and the node .* element id"),
         ([1, 1.0], "repeats"),
         ([1, "1"], "repeats"),
         ([1, 1.5, True, [1], 2.0**60], "not text, bytes or a whole number on 4 selected nodes"),
@@ -149,7 +153,7 @@ def test_a_row_with_no_target_is_a_node_and_weights_are_not_used(neo4j):
         (f"{EDGES} RETURN a.id", "id", "must return two columns"),
         (f"{EDGES} WHERE false RETURN a, b", "id", "returned no rows"),
         (f"{EDGES} RETURN a.id, b.name", "id", "no row of the query has a target"),
-        (f"{EDGES} RETURN a.name, b.id", "id", "key is missing"),
+        (f"{EDGES} RETURN a.name, b.id", "id", "key is missing.*other end is '[23]'"),
         (f"{EDGES} RETURN a, b", "name", "'name' is missing"),
         (f"{EDGES} RETURN a.id, b.id", None, "not element ids.*--key"),
         (f"{EDGES} RETURN toString(a.id), toString(b.id)", None, "not element ids.*--key"),

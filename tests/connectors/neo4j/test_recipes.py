@@ -6,8 +6,16 @@ from pathlib import Path
 import pytest
 
 from graphline.connectors.neo4j import Destination, write_back
-from graphline.connectors.neo4j.store import lease
-from tests.connectors.neo4j.support import READS, Crash, add_path, crash, on_each_release, result_of, write
+from tests.connectors.neo4j.support import (
+    READS,
+    Crash,
+    add_path,
+    crash,
+    on_each_release,
+    result_of,
+    write,
+    write_in_batches,
+)
 
 PAGE = (Path(__file__).parents[3] / "docs" / "cypher.md").read_text(encoding="utf-8")
 RECIPES = dict(re.findall(r"^## (.+?)\n.*?```cypher\n(.*?)```", PAGE, re.MULTILINE | re.DOTALL))
@@ -15,6 +23,16 @@ COMPLETE = "Is the result complete and fresh?"
 ANSWERS = {
     COMPLETE: [(8, "complete", "met", True)],
     "How did the latest runs end?": [(["Read"], "infeasible", None, None, 1), (["Read"], "met", 10, 2, 1)],
+    "What changed from run to run?": [
+        ("infeasible", None, None, None, None, None, 0, []),
+        ("met", 0.75, 0.98, 2, 1, 0, 8, ["A doubtful join."]),
+    ],
+    "Every node by position": [
+        ("x", -1, True),
+        ("y", -1, True),
+        *((n, i + 0.5, False) for i, n in enumerate("fedcb")),
+    ],
+    "The most suspect nodes": [("x", 0.9, "shortcut"), ("y", 0.9, "shortcut")],
     "The order": [("f",), ("e",), ("d",), ("c",), ("b",), ("a",)],
     "A range": [("e", 10), ("d", 20), ("c", 30)],
     "A node's neighbours on the line": [("e", -2), ("d", -1), ("b", 1)],
@@ -33,15 +51,17 @@ def test_every_recipe_gives_its_answer(neo4j):
     for ids in "bcdef", "fxbxy", "ay":
         add_path(neo4j, list(ids))
     neo4j.cypher("MATCH (:Read {id: 'a'})-[r]-() DELETE r")
-    write(neo4j, "fedcba", outliers="xy")
-    neo4j.cypher("MATCH (n:Read {id: 'a'}) SET n.line_segment = 1")
+    changes = {"agreement": 0.98, "moved": 2, "new_outliers": 1, "cleared_outliers": 0}
+    result = result_of("fedcba", outliers="xy", changes=changes, warnings=["A doubtful join."])
+    write_back(neo4j.connection, Destination(READS), result)
+    neo4j.cypher("MATCH (n:Read {id: 'a'}) SET n.line_segment = 1, n.line_isolated = true")
     write_back(neo4j.connection, Destination(READS), result_of([], status="infeasible"))
     assert len(RECIPES) == PAGE.count("```cypher")
     assert {title: ask(neo4j, title) for title in RECIPES} == ANSWERS
 
 
 def test_the_first_recipe_shows_what_is_stale_or_incomplete(neo4j, monkeypatch):
-    monkeypatch.setattr(lease, "BATCH", 2)
+    write_in_batches(monkeypatch, 2)
     add_path(neo4j, range(6))
     write(neo4j, range(5))
     assert ask(neo4j, COMPLETE, hours=0) == [(5, "complete", "met", False), (1, None, None, None)]

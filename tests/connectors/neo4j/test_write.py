@@ -6,6 +6,7 @@ import pytest
 from graphline.algorithm import InputError
 from graphline.connectors.neo4j import Destination, Selection, clear, read_graph, write_back
 from graphline.connectors.neo4j.access import database
+from graphline.connectors.neo4j.store import history as history_module
 from graphline.connectors.neo4j.store import lease
 from tests.connectors.neo4j.support import (
     READS,
@@ -13,6 +14,7 @@ from tests.connectors.neo4j.support import (
     add_nodes,
     add_path,
     crash,
+    history,
     on_each_release,
     order_in,
     properties,
@@ -21,6 +23,7 @@ from tests.connectors.neo4j.support import (
     snapshot,
     states,
     write,
+    write_in_batches,
 )
 
 GENES = Selection(["Gene"], key="id")
@@ -30,9 +33,11 @@ def test_nodes_and_record_hold_what_the_contract_says(neo4j):
     add_path(neo4j, [1, 2, 3])
     write(neo4j, [1, 2], outliers=[3])
     run = write(neo4j, [3, 2], outliers=[1]).run
-    assert properties(neo4j, 1) == {"id": 1, "line_outlier": True, "line_reason": "shortcut", "line_run": run}
-    place = {"line_coordinate": 0, "line_rank": 0, "line_segment": 0}
-    assert properties(neo4j, 3) == {"id": 3, "line_outlier": False, **place, "line_run": run}
+    both = {"line_isolated": False, "line_run": run}
+    fault = {"line_reason": "shortcut", "line_position": -1.0, "line_outlier_score": 0.9}
+    assert properties(neo4j, 1) == {"id": 1, "line_outlier": True, **fault, **both}
+    place = {"line_coordinate": 0, "line_rank": 0, "line_segment": 0, "line_position": 0.5}
+    assert properties(neo4j, 3) == {"id": 3, "line_outlier": False, **place, "line_outlier_score": 0, **both}
     (record,) = records(neo4j)
     promised = {"id": run, "prefix": "line", "state": "complete", "status": "met"}
     assert record.items() >= {**promised, "distortion": 10, "outliers": 1, "lowerBound": 1}.items()
@@ -50,6 +55,106 @@ def test_an_unchanged_result_writes_no_node_and_renews_the_record(neo4j):
     assert after["finishedAt"] > before["finishedAt"]
 
 
+def test_no_node_is_written_when_others_go_or_another_job_finds_the_same(neo4j):
+    add_path(neo4j, [1, 2, 3, 4])
+    run, by_label = write(neo4j, [1, 2, 3], outliers=[4]).run, Selection(["Read"], key="id")
+    neo4j.cypher("MATCH (n:Read {id: 4}) DETACH DELETE n")
+    with neo4j.uncommitted("MATCH (n:Read) SET n.locked = true"):
+        for selection in READS, by_label, READS, by_label:
+            report = write(neo4j, [1, 2, 3], selection=selection)
+            assert (report.run, report.written, report.unchanged) == (run, 0, 3)
+            held = [(r["id"], r["state"], r["job"], r["nodes"], r["outliers"]) for r in records(neo4j)]
+            assert held == [(run, "complete", selection.job, 3, 0)]
+    assert clear(neo4j.connection, "line", selection=READS).nodes == 0
+    report = write(neo4j, [2, 1], selection=by_label)
+    assert (report.cleared, report.warnings, states(neo4j)) == (1, (), ["complete"])
+
+
+def test_a_result_that_fits_is_seen_whole_or_not_at_all(neo4j, monkeypatch):
+    monkeypatch.setattr(lease, "BATCH", 2)
+    add_path(neo4j, range(6))
+    write(neo4j, range(6))
+    before, seen = snapshot(neo4j), []
+    with pytest.raises(Crash):
+        write(neo4j, [4, 3, 2, 1, 0], progress=crash)
+    assert snapshot(neo4j) == before
+    write(neo4j, [4, 3, 2, 1, 0], progress=lambda *_: seen.append((order_in(neo4j), states(neo4j))))
+    assert seen == [([0, 1, 2, 3, 4, 5], ["complete"])] * 4  # three batches written, and one cleared
+    assert order_in(neo4j) == [4, 3, 2, 1, 0]
+
+
+def test_a_result_that_one_transaction_has_no_time_for_goes_in_batches(neo4j, monkeypatch):
+    monkeypatch.setattr(lease, "BATCH", 2)
+    monkeypatch.setattr(lease, "WRITE_TIMEOUT_SECONDS", 0)
+    add_nodes(neo4j, range(4))
+    seen = []
+    write(neo4j, range(4), progress=lambda *_: seen.append(len(order_in(neo4j))))
+    assert (seen, states(neo4j)) == ([2, 4], ["complete"])
+
+
+def test_a_users_own_position_is_left_alone_by_write_and_by_clear(neo4j):
+    add_path(neo4j, [1, 2, 3])
+    write(neo4j, [1, 2])
+    neo4j.cypher("MATCH (n:Read {id: 3}) SET n.line_position = 'left back'")
+    report = write(neo4j, [1, 2, 3])
+    assert ["line_position that graphline did not write" in each for each in report.warnings] == [True]
+    assert records(neo4j)[0]["warnings"] == list(report.warnings)
+    assert [properties(neo4j, node).get("line_position") for node in (1, 2, 3)] == [None, None, "left back"]
+    assert properties(neo4j, 3)["line_outlier_score"] == 0
+    neo4j.cypher("MATCH (n:Read {id: 2}) SET n.line_position = 1.5")
+    assert write(neo4j, [1, 2, 3]).written == 0
+    assert clear(neo4j.connection).warnings == (
+        "The property line_position stays on 2 nodes: graphline did not write it.",
+    )
+    assert [properties(neo4j, node) for node in (1, 2, 3)] == [
+        {"id": 1},
+        {"id": 2, "line_position": 1.5},
+        {"id": 3, "line_position": "left back"},
+    ]
+
+
+def test_the_record_and_a_bounded_history_say_what_changed(neo4j, monkeypatch):
+    monkeypatch.setattr(history_module, "MOST_OF_JOB", 2)
+    monkeypatch.setattr(history_module, "MOST_OF_PREFIX", 3)
+    add_path(neo4j, [1, 2])
+    add_path(neo4j, [11, 12], "Gene")
+    write(neo4j, [11, 12], selection=GENES)
+    changes = {
+        "added": 1,
+        "removed": 2,
+        "moved": 3,
+        "new_outliers": 4,
+        "cleared_outliers": 5,
+        "agreement": -1.0,
+    }
+    result = result_of([2, 1], changes=changes, warnings=["Not much of a line."], confidence=0.25)
+    write(neo4j, [1, 2])
+    write_back(neo4j.connection, Destination(READS), result)
+    (record,) = (record for record in records(neo4j) if record["job"] == READS.job)
+    names = (
+        "added",
+        "removed",
+        "moved",
+        "newOutliers",
+        "clearedOutliers",
+        "agreement",
+        "confidence",
+        "warnings",
+    )
+    assert [record[name] for name in names] == [*changes.values(), 0.25, ["Not much of a line."]]
+    write(neo4j, [2, 1])
+    assert not any("agreement" in record for record in records(neo4j))
+    assert history(neo4j, "job", "written", "agreement") == [
+        (GENES.job, 2, None),
+        (READS.job, 2, -1.0),
+        (READS.job, 0, None),
+    ]
+    write(neo4j, [11, 12], selection=GENES)
+    assert history(neo4j, "job") == [(READS.job,), (READS.job,), (GENES.job,)]
+    clear(neo4j.connection, "line", selection=READS)
+    assert history(neo4j, "job") == [(GENES.job,)]
+
+
 def test_after_a_partial_change_every_node_points_to_the_one_record(neo4j):
     add_path(neo4j, range(5))
     first, second = write(neo4j, [0, 1, 2, 3, 4]), write(neo4j, [0, 1, 2, 4, 3])
@@ -63,7 +168,7 @@ def test_edited_values_are_put_right(neo4j):
     write(neo4j, range(5))
     before = snapshot(neo4j)
     for node, edit in enumerate(
-        ["line_rank = 9", "line_rank = null", "line_reason = [1]", "line_segment = 0.5"]
+        ["line_rank = 9", "line_rank = null", "line_reason = [1]", "line_position = 'near'"]
     ):
         neo4j.cypher(f"MATCH (n:Read {{id: $id}}) SET n.{edit}", id=node)
     assert write(neo4j, range(5)).written == 4
@@ -93,7 +198,14 @@ def test_an_overlapping_job_supersedes_the_other_and_says_so(neo4j):
     report = write(neo4j, [2, 1], selection=query)
     assert (report.taken, report.stranded, len(report.warnings)) == (2, 1, 2)
     assert properties(neo4j, 3) == third
+    assert report.warnings[1].endswith(
+        "graphline clear URI --prefix line --label Read --relationship OVERLAPS"
+    )
     assert states(neo4j) == ["complete", "superseded"]
+    add_path(neo4j, [11, 12], "Gene")
+    assert write(neo4j, [11, 12], selection=GENES).warnings == ()
+    assert write(neo4j, [2, 1], selection=query).warnings == report.warnings[1:]
+    clear(neo4j.connection, "line", selection=GENES)
     report = write(neo4j, [1, 2, 3])
     assert (report.written, report.stranded, states(neo4j)) == (2, 0, ["complete"])
 
@@ -217,12 +329,12 @@ def test_batches_shrink_when_the_server_runs_out_of_memory(neo4j):
     neo4j.cypher("UNWIND $ids AS id CALL (id) { CREATE (:Read {id: id}) } IN TRANSACTIONS", ids=ids)
     done = []
     write(neo4j, ids, progress=lambda _, count, __: done.append(count))
-    assert done[0] < lease.BATCH == done[-1]
+    assert min(done) < lease.BATCH == done[-1]
     assert order_in(neo4j) == ids
 
 
 def test_a_failed_write_shows_and_the_next_one_resumes(neo4j, monkeypatch):
-    monkeypatch.setattr(lease, "BATCH", 2)
+    write_in_batches(monkeypatch, 2)
     add_path(neo4j, range(6))
     write(neo4j, [4, 3, 2, 1, 0])
     undisturbed = snapshot(neo4j)
@@ -236,7 +348,7 @@ def test_a_failed_write_shows_and_the_next_one_resumes(neo4j, monkeypatch):
 
 
 def test_what_a_failed_first_write_left_is_cleared_too(neo4j, monkeypatch):
-    monkeypatch.setattr(lease, "BATCH", 3)
+    write_in_batches(monkeypatch, 3)
     add_path(neo4j, range(4))
     with pytest.raises(Crash):
         write(neo4j, range(4), progress=crash)

@@ -1,0 +1,73 @@
+"""What a run's record says about its job and its result, and how a result's summary is had from it again."""
+
+import json
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+from graphline.algorithm import Result
+
+from ..settings import Selection
+
+MOST_BYTES = 2**20  # of the summary, and of the compressed certificate; a larger one is left out
+
+_FIGURES = {
+    **{"status": "status", "method": "method", "target_distortion": "targetDistortion"},
+    **{"distortion": "distortion", "outliers": "outliers", "segments": "segments"},
+    **{"lower_bound": "lowerBound", "distortion_bound": "distortionBound", "confidence": "confidence"},
+    **{"edges": "edges", "max_outliers": "maxOutliers"},
+}
+_CHANGES = {
+    **{"added": "added", "removed": "removed", "moved": "moved", "agreement": "agreement"},
+    **{"new_outliers": "newOutliers", "cleared_outliers": "clearedOutliers"},
+}
+_JOB = ("job", "labels", "relationships", "query", "key", "where")
+
+READABLE = (*_JOB, *_FIGURES.values(), *_CHANGES.values(), "warnings")
+"""The facts that are meant for Cypher. The others, `summary` and `certificate`, are for reading back."""
+
+
+def facts_of(selection: Selection, result: Result) -> dict[str, Any]:
+    """A null removes what an earlier run left on the record."""
+    summary, changes = result.summary, result.summary.get("changes") or {}
+    job = (selection.job, selection.labels, selection.relationships, selection.query, selection.key_text)
+    text = _json({key: value for key, value in summary.items() if key != "stages"})
+    certificate = zlib.compress(_json(result.certificate).encode(), level=1)
+    return {
+        **dict(zip(_JOB, (*job, selection.where), strict=True)),
+        **{name: summary.get(key) for key, name in _FIGURES.items()},
+        **{name: changes.get(key) for key, name in _CHANGES.items()},
+        "warnings": summary.get("warnings", []),
+        "summary": text if len(text) <= MOST_BYTES else None,
+        "certificate": certificate if len(certificate) <= MOST_BYTES else None,
+    }
+
+
+def summary_of(record: Mapping[str, Any]) -> dict[str, Any]:
+    """The stored summary, if any, under the record's own figures: those are what Cypher users believe."""
+    summary = {"format": 1, "nodes": record["nodes"], "warnings": record.get("warnings", []), "stages": []}
+    summary |= _parsed(record.get("summary")) or {}
+    figures = {key: record.get(name) for key, name in _FIGURES.items()}
+    if figures["confidence"] is None and "confidence" not in summary:
+        del figures["confidence"]
+    return summary | figures
+
+
+def certificate_of(record: Mapping[str, Any]) -> dict[str, Any] | None:
+    try:
+        return _parsed(zlib.decompress(record["certificate"]))
+    except (KeyError, TypeError, zlib.error):
+        return None
+
+
+def _json(content: dict[str, Any]) -> str:
+    return json.dumps(content, separators=(",", ":"))
+
+
+def _parsed(text: Any) -> dict[str, Any] | None:
+    """None if it is absent or damaged."""
+    try:
+        content = json.loads(text)
+    except (TypeError, ValueError):
+        return None
+    return content if isinstance(content, dict) else None
