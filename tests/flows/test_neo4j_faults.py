@@ -4,6 +4,7 @@ import contextlib
 import select
 import socket
 import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
@@ -14,12 +15,21 @@ from graphline.connectors.neo4j import clear
 from graphline.connectors.neo4j.store.lease import BATCH
 from graphline.flows import embed_graph
 from graphline.flows.runners.tasks import task_named
-from tests.connectors.neo4j.support import add_path, order_in, snapshot, states
-from tests.fixtures.prefect import GRAPHLINE, latest_flow_run
+from tests.connectors.neo4j.support import add_path, order_in, snapshot, states, write_in_batches
+from tests.fixtures.prefect import latest_flow_run
 from tests.waiting import eventually
 
 SIZE = BATCH + 100
 LOCK_LAST_NODE = "MATCH (n:Read) WITH n ORDER BY id(n) DESC LIMIT 1 SET n.id = n.id"
+
+# The command line, as if no result fitted in one transaction.
+IN_BATCHES = """
+from graphline.connectors.neo4j.store import lease
+from graphline.flows.cli import main
+
+lease.MOST_AT_ONCE = 0
+main()
+"""
 
 
 def run_flow(uri):
@@ -56,7 +66,7 @@ def test_the_flow_is_killed_in_the_middle_of_a_write(neo4j, undisturbed, prefect
     options = ["--label", "Read", "--key", "id", "--distortion", "1", "--method", "paper"]
     with (
         neo4j.uncommitted(LOCK_LAST_NODE),
-        subprocess.Popen([*GRAPHLINE, "run", neo4j.uri, *options]) as flow,
+        subprocess.Popen([sys.executable, "-P", "-c", IN_BATCHES, "run", neo4j.uri, *options]) as flow,
     ):
         try:
             neo4j.await_blocked()
@@ -70,7 +80,7 @@ def test_the_flow_is_killed_in_the_middle_of_a_write(neo4j, undisturbed, prefect
     assert snapshot(neo4j) == undisturbed
 
 
-def test_neo4j_restarts_in_the_middle_of_a_write(neo4j, undisturbed):
+def test_neo4j_restarts_in_the_middle_of_a_write(neo4j, undisturbed, monkeypatch):
     def crash_when_blocked():
         with neo4j.uncommitted(LOCK_LAST_NODE):
             locked.set()
@@ -79,6 +89,7 @@ def test_neo4j_restarts_in_the_middle_of_a_write(neo4j, undisturbed):
             neo4j.crash()
         neo4j.start()
 
+    write_in_batches(monkeypatch, BATCH)
     locked = threading.Event()
     with ThreadPoolExecutor() as background:
         fault = background.submit(crash_when_blocked)
