@@ -88,12 +88,14 @@ def read_edges(
     with explaining(redacted(location)):
         parts, warnings = read(selection)
         edges = joined(parts, selection, warnings)
-        value = next(iter(parts.values())).value
-        if value and not selection.keeps_zeros and is_dense(edges.table):
-            valued = replace(selection, weighting=weighting or Weighting("strength", value))
-            with_values = edges if weighting else joined(read(valued)[0], valued, [])
-            name = (weighting and weighting.name) or value
-            edges = without_zeros(edges, with_values.table.column(2), name, warnings)
+        value, *other_values = {part.value for part in parts.values()}
+        if value and not other_values and not selection.keeps_zeros and is_dense(edges.table):
+            if weighting:
+                edges = without_zeros(edges, weighting.name or value, warnings)
+            else:  # few tables are dense, so the others are spared this column
+                valued = replace(selection, weighting=Weighting("strength", value))
+                edges = without_zeros(joined(read(valued)[0], valued, []), value, warnings)
+                edges = replace(edges, table=edges.table.remove_column(2))
         if not edges.table.num_rows:
             warnings.append(f"No edge passes the filter {where!r}." if where else "The input has no edges.")
         warnings += doubts(edges, selection)

@@ -19,7 +19,7 @@ def is_dense(table: pa.Table) -> bool:
     """Whether there is a row for about half of all pairs of a source and a target, or for more."""
     rows = table.num_rows
     # The first rows settle it for nearly every graph.
-    few = all(2.2 * rows >= _product(table[:first]) for first in (4 * int(rows**0.5) + 4, 50_000, rows))
+    few = all(2.2 * rows >= _product(table[:first]) for first in (4 * int(rows**0.5) + 4, rows // 16, rows))
     return rows >= 6 and few
 
 
@@ -30,9 +30,10 @@ def has_every_pair(table: pa.Table) -> bool:
     return min(sources, targets) > 3 and table.num_rows in (sources * targets, *square)
 
 
-def without_zeros(edges: Edges, values: pa.ChunkedArray, name: str, warnings: list[str]) -> Edges:
+def without_zeros(edges: Edges, name: str, warnings: list[str]) -> Edges:
+    """The edges' third column holds the values, and `name` is the file's name for it."""
     table = edges.table
-    zero = are_zero(values)
+    zero = are_zero(table.column(2))
     count = pc.sum(pc.and_(zero, pc.not_equal(*map(storage, table.columns[:2])))).as_py()
     if not count or pc.all(zero).as_py() or any(word in name_key(name) for word in _DISTANCES):
         return edges
