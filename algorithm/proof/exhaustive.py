@@ -8,24 +8,23 @@ from ..graph.distance import Ruler, distance
 from ..graph.tiny import TINY, find_order
 from ..runtime.jit import kernel
 from .obstructions import EXHAUSTIVE
-from .packing import FILLED, WORK, Packing, accept
+from .packing import FILLED, WORK, Packing, accept, next_seed
 
 SMALL_SET_DISTORTION = 6  # above this, ten nodes nearly always fit, and checking that they do not is slow
 ORDER_WORK = 300
 
 
 @kernel
-def pack_small_sets(
-    graph: Graph, packing: Packing, seeds: Nodes, distortion: int, ruler: Ruler, budget: int
-) -> None:
+def pack_small_sets(graph: Graph, packing: Packing, seeds: Nodes, distortion: int, ruler: Ruler) -> None:
     """Grow a set from each seed, the best-connected free node first, until it does not fit."""
     nodes, tally = packing.nodes, packing.tally
     links, order, x = np.zeros(TINY, np.int64), np.zeros(TINY, np.int64), np.zeros(TINY, np.int64)
     apart = np.zeros((TINY, TINY), np.int64)
     touches, owner = np.zeros(len(packing.free), np.int64), np.full(len(packing.free), -1, np.int32)
-    for seed in seeds:
-        if packing.used[seed] or tally[WORK] + ruler.tally[RULER_WORK] > budget:
-            continue
+    while True:
+        seed = next_seed(packing, seeds)
+        if seed < 0:
+            return
         first, newest = tally[FILLED], seed
         for size in range(TINY):
             nodes[first + size], owner[newest], touches[newest], links[size] = newest, seed, -1, 0
@@ -34,7 +33,8 @@ def pack_small_sets(
                 if apart[i, size] == 1:
                     links[i] |= 1 << size
                     links[size] |= 1 << i
-            tally[WORK] += ORDER_WORK
+            tally[WORK] += ORDER_WORK + ruler.tally[RULER_WORK]
+            ruler.tally[RULER_WORK] = 0
             if not find_order(links, apart, (2 << size) - 1, distortion, order, x):
                 accept(packing, EXHAUSTIVE, size + 1, 0, 0)
                 break

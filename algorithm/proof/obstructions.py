@@ -9,7 +9,7 @@ import numpy as np
 
 from ..graph.csr import Codes, Floats, Longs, Mask, Nodes
 
-DENSE, TRIPLE, EXHAUSTIVE, CLIQUE = 0, 1, 2, 3
+DENSE, TRIPLE, EXHAUSTIVE, CLUSTER = 0, 1, 2, 3  # a cluster is a dense set with no centre
 KIND_NAMES = ("dense", "triple", "exhaustive", "dense")
 
 
@@ -24,6 +24,11 @@ class Obstructions(NamedTuple):
     weight: Floats
     sizes: Longs
     nodes: Nodes
+
+    @property
+    def first_nodes(self) -> Nodes:
+        totals = self.sizes.sum(axis=1)
+        return self.nodes[np.cumsum(totals) - totals]
 
 
 def collect(found: Iterable[tuple[int, Sequence[Nodes]]]) -> Obstructions:

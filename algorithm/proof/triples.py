@@ -8,20 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.csr import Graph, Mask, Nodes, induced_with
+from ..graph.csr import Graph, Nodes, induced_with
 from ..graph.traversal import breadth_first
 from ..runtime.jit import inner_kernel, kernel
+from .arms import Surroundings, explore, keep_arms
 from .obstructions import TRIPLE
-from .packing import FILLED, WORK, Packing, accept
+from .outline import Ball, Outline, clear_ball, grow_ball
+from .packing import FILLED, WORK, Packing, accept, is_overdrawn, next_seed
 
-ENDS = 7  # how many candidate ends are tried round one seed
+FAR_ENDS, ARM_ENDS = 7, 128  # how many candidate ends are tried round one seed
+STEPS_ALONG_LEG = 8  # candidates on an arm lie about one part in so many of their depth apart
 
 
 class Region(NamedTuple):
-    """The free nodes round a seed, renumbered. Row e of the tables is about the candidate `ends[e]`.
+    """Free nodes round a seed, renumbered. Row e of the tables is about the candidate `ends[e]`.
 
-    `hops` is the distance from it in the whole graph, capped just past c / 2, and `piece` numbers the
-    parts that stay connected by the edges that keep far from it.
+    `hops` is at most the distance from it in the whole graph, and `piece` numbers the parts that stay
+    connected by the edges that keep far from it.
     """
 
     graph: Graph
@@ -32,74 +35,83 @@ class Region(NamedTuple):
 
 @kernel
 def pack_triples(
-    graph: Graph, packing: Packing, seeds: Nodes, distortion: int, radius: int, budget: int, reward: int
+    graph: Graph,
+    outline: Outline,
+    packing: Packing,
+    seeds: Nodes,
+    price: Nodes,
+    distortion: int,
+    radius: int,
+    along_arms: bool,
 ) -> None:
-    """Look for a triple among the free nodes within `radius` hops of each seed. A find earns `reward`."""
-    size = len(packing.free)
-    depth, scratch, everyone = (
-        np.full(size, -1, np.int32),
-        np.full(size, -1, np.int32),
-        np.ones(size, np.bool_),
-    )
-    near, queue = np.empty(size, np.int32), np.empty(size, np.int32)
-    for seed in seeds:
-        if packing.used[seed] or packing.tally[WORK] > budget:
-            continue
-        count = _ball(graph, packing.free, seed, radius, depth, near, packing)
-        deepest = depth[near[count - 1]]
+    """Look for a triple among the free nodes within `radius` hops of each seed.
+
+    `along_arms` looks only along a path into each arm, from the inside out, and so finds the smallest
+    tripods. Otherwise the ends are far from one another and any path will do, which finds cycles too.
+    """
+    size, leg = len(packing.free), distortion // 2
+    near, depth, scratch = np.empty(size, np.int32), np.full(size, -1, np.int32), np.full(size, -1, np.int32)
+    parent, cost = np.empty(size, np.int32), np.empty(size, np.int32)
+    tree = Surroundings(near, depth, parent, cost, price, np.zeros(size, np.bool_))
+    ball, ends = Ball(np.full(size, -1, np.int32), np.empty(size, np.int32)), np.empty(ARM_ENDS, np.int32)
+    while True:
+        seed = next_seed(packing, seeds)
+        if seed < 0:
+            return
+        count = explore(graph, packing, seed, radius, tree)
+        if along_arms:
+            count = keep_arms(graph, packing, tree, count, max(leg // 3, 1), ball.queue)
+            tries = _ends_on_arms(tree, count, leg, ends)
+        else:
+            ends[0], tries = count - 1, min(FAR_ENDS, count) if 2 * depth[near[count - 1]] >= leg else 0
         for i in range(count):
             depth[near[i]] = -1
-        if 2 * deepest < distortion // 2 or count < 3:
+        if tries < 3:
             continue
         local = induced_with(graph, near[:count], scratch)
-        hops, piece = np.empty((ENDS, count), np.int32), np.empty((ENDS, count), np.int32)
-        region = Region(local, np.empty(ENDS, np.int32), hops, piece)
-        region.ends[0], found = count - 1, False
-        for e in range(min(ENDS, count)):
-            if e:
-                region.ends[e] = breadth_first(local, region.ends[:e]).order[-1]
-            reached = _ball(graph, everyone, near[region.ends[e]], distortion // 2, depth, queue, packing)
+        region = Region(local, ends, np.empty((tries, count), np.int32), np.empty((tries, count), np.int32))
+        for e in range(tries):
+            if e and not along_arms:
+                ends[e] = breadth_first(local, ends[:e]).order[-1]
+            reached = grow_ball(outline, near[ends[e]], leg, ball, packing)
             for i in range(count):
-                hops[e, i] = depth[near[i]] if depth[near[i]] >= 0 else distortion // 2 + 1
-            for i in range(reached):
-                depth[queue[i]] = -1
-            _label_pieces(region, e, distortion, queue)
-            packing.tally[WORK] += 2 * len(local.indices)
-            for a in range(e):
-                for b in range(a):
-                    if (
-                        not found
-                        and _joined(region, a, b, e)
-                        and _joined(region, b, e, a)
-                        and _joined(region, e, a, b)
-                    ):
-                        found = True
-                        _write_triple(region, near, a, b, e, distortion, packing)
-            if found:
-                budget += reward
+                hops = ball.depth[outline.cell[near[i]]]
+                region.hops[e, i] = hops if hops >= 0 else leg + 1
+            clear_ball(ball, reached)
+            label_pieces(region, e, distortion, ball.queue)
+            packing.tally[WORK] += 2 * (len(local.indices) + count) + e * e // 2
+            a, b = _partners(region, e)
+            if a >= 0:
+                write_triple(region, near, a, b, e, distortion, packing)
+            if a >= 0 or (e >= 3 and is_overdrawn(packing)):
                 break
 
 
 @inner_kernel
-def _ball(
-    graph: Graph, usable: Mask, center: int, radius: int, depth: Nodes, queue: Nodes, packing: Packing
-) -> int:
-    queue[0], depth[center] = center, 0
-    head, tail = 0, 1
-    while head < tail and depth[queue[head]] < radius:
-        u = queue[head]
-        head += 1
-        packing.tally[WORK] += graph.indptr[u + 1] - graph.indptr[u]
-        for arc in range(graph.indptr[u], graph.indptr[u + 1]):
-            v = graph.indices[arc]
-            if depth[v] < 0 and usable[v]:
-                depth[v], queue[tail] = depth[u] + 1, v
-                tail += 1
-    return tail
+def _ends_on_arms(tree: Surroundings, count: int, leg: int, ends: Nodes) -> int:
+    """Fill `ends`: outwards from the depth at which a tripod may end, then a few that may serve a loop."""
+    found, least = 0, leg - 1 + leg // 6
+    for deep in (True, False):
+        for i in range(count):
+            depth = tree.depth[tree.near[i]]
+            step = depth // STEPS_ALONG_LEG + 1 if deep else leg // 3 + 1
+            if found < len(ends) and (depth >= least) == deep and (depth - least) % step == 0:
+                ends[found], found = i, found + 1
+    return found
 
 
 @inner_kernel
-def _label_pieces(region: Region, avoided: int, distortion: int, stack: Nodes) -> None:
+def _partners(region: Region, e: int) -> tuple[int, int]:
+    """Two earlier candidates that make a triple with e, or -1."""
+    for a in range(e):
+        for b in range(a):
+            if _joined(region, a, b, e) and _joined(region, b, e, a) and _joined(region, e, a, b):
+                return a, b
+    return -1, -1
+
+
+@kernel
+def label_pieces(region: Region, avoided: int, distortion: int, stack: Nodes) -> None:
     graph, _, hops, piece = region
     for v in range(piece.shape[1]):
         piece[avoided, v] = -1
@@ -123,7 +135,7 @@ def _joined(region: Region, a: int, b: int, avoided: int) -> bool:
 
 
 @kernel
-def _write_triple(
+def write_triple(
     region: Region, near: Nodes, a: int, b: int, c: int, distortion: int, packing: Packing
 ) -> None:
     """Write the three paths, each with as few nodes as it can that an earlier one did not use."""

@@ -1,11 +1,14 @@
 """A bound must never exceed the optimum, whatever outliers its search starts from."""
 
+from types import SimpleNamespace
+
 import networkx as nx
 import numpy as np
 import pytest
 
-from graphline.algorithm import embed
+from graphline.algorithm.graph.csr import from_edges
 from graphline.algorithm.layout import Cuts, Reason
+from graphline.algorithm.proof import weights
 from graphline.algorithm.proof.certify import certify
 from graphline.algorithm.proof.obstructions import lower_bound
 from tests.algorithm.reference import band, checked, csr, embeds, fewest_removals
@@ -45,9 +48,47 @@ def test_weights_prove_what_disjoint_obstructions_cannot():
     assert any("weight" in obstruction for obstruction in result.certificate["obstructions"])
 
 
+@pytest.mark.parametrize("x", [None, np.nan, 5.0])
+def test_a_linear_program_that_fails_leaves_the_bound_of_the_best_packing(monkeypatch, x):
+    def fail(costs, **_):
+        failures.append(costs)
+        return SimpleNamespace(success=False, x=x and np.full(len(costs), x))
+
+    failures = []
+    monkeypatch.setattr(weights, "linprog", fail)
+    cuts = Cuts(np.where(np.arange(200) < 3, Reason.CYCLE, Reason.KEPT).astype(np.int8))
+    found = certify(csr(band(200, 3, closed=True)), cuts, distortion=3)
+    assert failures
+    assert lower_bound(found) == len(found.kind) == 2
+
+
+def proved(planted, c):
+    """The bound, if the outliers are the planted faults."""
+    graph = from_edges(planted.size, *np.ascontiguousarray(planted.edges.T, np.int32))
+    cuts = Cuts(
+        np.where(np.arange(planted.size) < planted.length, Reason.KEPT, Reason.SHORTCUT).astype(np.int8)
+    )
+    return lower_bound(certify(graph, cuts, distortion=c))
+
+
+def test_shortcuts_that_crowd_one_another_still_get_a_tripod_each():
+    rng = np.random.default_rng(0)
+    assert proved(with_shortcuts(line(5000, 6, rng, 0.8), 250, rng, grip=3), 6) >= 0.9 * 250
+
+
+def test_two_outliers_that_hold_the_same_place_get_a_tripod_each():
+    main = line(2000, 3, np.random.default_rng(0))
+    for root in range(100, 2000, 200):
+        first, arm = main.size, line(60, 3, np.random.default_rng(0)).edges
+        main = main.plus(np.vstack([arm + first, [(root + a, first + b) for a in (0, 1) for b in (0, 1)]]), 2)
+    reason = np.zeros(main.size, np.int8)
+    reason[2000::60] = reason[2001::60] = Reason.BRANCH
+    graph = from_edges(main.size, *np.ascontiguousarray(main.edges.T, np.int32))
+    assert lower_bound(certify(graph, Cuts(reason), distortion=3)) >= 0.9 * main.faults
+
+
 def test_a_search_that_is_dear_but_keeps_finding_obstructions_goes_on():
     # The shortcuts lie so close that a look round any one of them covers a third of the graph.
     rng = np.random.default_rng(0)
     graph = with_shortcuts(line(30_000, 15, rng), 150, rng, grip=12)
-    result = embed(graph.edges, distortion=36)
-    assert result.lower_bound >= 0.6 * len(result.outliers) > 50
+    assert proved(graph, 36) >= 0.6 * 150
