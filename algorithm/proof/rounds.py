@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.csr import Mask, Nodes
-from ..layout import Cuts, Reason
+from .obstructions import Obstructions
 from .packing import Packing
 from .searches import Searches, Terrain
 
@@ -19,25 +19,27 @@ TRIPOD_SEARCHES = ((1, 2, 100), (2, 10, 1_200), (4, 10, 1_200))
 
 
 class Start(NamedTuple):
-    """The outliers to serve, the nodes that are `taken` already, and those to be `avoided` at first."""
+    """The outliers, those that may open long loops, what is left `standing`, and what to avoid at first."""
 
     seeds: Nodes
-    taken: Mask
+    openers: Nodes
+    standing: Obstructions
     avoided: Mask
 
 
-def pack_round(terrain: Terrain, cuts: Cuts, start: Start, distortion: int, turn: int) -> Packing:
+def pack_round(terrain: Terrain, start: Start, distortion: int, turn: int) -> Packing:
     """Turns differ in the order of the seeds and of the searches."""
     graph, parts, leg = terrain.graph, terrain.parts, distortion // 2 + 2
-    rng = np.random.default_rng(turn)
-    seeds = rng.permutation(start.seeds) if turn else start.seeds
-    openers = seeds[cuts.reason[seeds] == Reason.CYCLE]
+    rng, taken = np.random.default_rng(turn), np.zeros(graph.size, np.bool_)
+    taken[start.standing.nodes] = True
+    seeds, openers = start.seeds[~taken[start.seeds]], rng.permutation(start.openers)
+    seeds = rng.permutation(seeds) if turn else seeds
     # Where there is no room for an obstruction to each outlier, the smallest sets come first, of any nodes.
     crowded = parts.count(seeds) * (distortion + 2) > parts.nodes
     free = terrain.kept | crowded[parts.component] if crowded.any() else terrain.kept
-    searches = Searches(terrain, distortion, free & ~start.taken & ~start.avoided, len(seeds))
+    searches = Searches(terrain, distortion, free & ~taken & ~start.avoided, len(seeds))
     packing = searches.packing
-    packing.used[:] = start.taken
+    packing.used[:] = taken
 
     def tripods() -> None:
         for legs, passes, earned in TRIPOD_SEARCHES:
@@ -62,7 +64,9 @@ def pack_round(terrain: Terrain, cuts: Cuts, start: Start, distortion: int, turn
     # Triples are thin, so they leave the most for the others. But a long cycle cannot dodge a tripod.
     orders = [
         (one_cycle, tripods, triples, dense),
+        (triples, tripods, dense),
         (one_cycle, triples, tripods, dense),
+        (tripods, triples, dense),
         (cycles, dense, triples, tripods),
     ]
     for _ in range(2 if start.avoided.any() else 1):

@@ -4,8 +4,11 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from ..graph.csr import Mask
-from .obstructions import Obstructions, collect, memberships, select
+from ..graph.csr import Floats, Mask
+from .obstructions import Obstructions, collect, combine, memberships, select
+from .packing import Parts
+
+ROUNDING = 1e-3  # weights are rounded down, so totals this close count as equal
 
 
 def weigh(pool: Obstructions, size: int) -> tuple[Obstructions, Mask]:
@@ -28,3 +31,18 @@ def weigh(pool: Obstructions, size: int) -> tuple[Obstructions, Mask]:
         return collect([]), np.zeros(size, np.bool_)
     weight = np.floor(solved.x * 1e6 + 1e-3) / 1e6
     return select(pool._replace(weight=weight), weight > 0), (solved.ineqlin.marginals < -1e-9)[alike]
+
+
+def weight_by_component(parts: Parts, obstructions: Obstructions) -> Floats:
+    components = parts.component[obstructions.first_nodes]
+    return np.bincount(components, obstructions.weight, len(parts.nodes)).astype(np.float64)
+
+
+def within(parts: Parts, obstructions: Obstructions, components: Mask) -> Obstructions:
+    return select(obstructions, components[parts.component[obstructions.first_nodes]])
+
+
+def heavier(parts: Parts, holder: Obstructions, rival: Obstructions) -> Obstructions:
+    """In each component, the obstructions that weigh more."""
+    won = weight_by_component(parts, rival) > weight_by_component(parts, holder) + ROUNDING
+    return combine([within(parts, holder, ~won), within(parts, rival, won)])
