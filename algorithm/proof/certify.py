@@ -8,7 +8,7 @@ from .loops import find_openers, one_loop_each
 from .obstructions import Obstructions, collect, combine, memberships, select
 from .rounds import Start, pack_round
 from .searches import Terrain
-from .weights import ROUNDING, heavier, weigh, weight_by_component, within
+from .weighing import ROUNDING, heavier, weigh, weight_by_component, within
 
 MENDING_ROUNDS, MOST_ROUNDS, MOST_FRUITLESS = 3, 20, 10
 # The work of all rounds on a component, if nearly every outlier has its obstruction: so many passes, and on
@@ -29,7 +29,7 @@ def certify(graph: Graph, cuts: Cuts, *, distortion: int) -> Obstructions:
         return collect([])
     terrain = Terrain(graph, cuts.reason == Reason.KEPT)
     parts, nowhere = terrain.parts, np.zeros(graph.size, np.bool_)
-    wanted = parts.count(seeds)
+    wanted = parts.holding(seeds)
     spent, fruitless, value = np.zeros_like(wanted), np.zeros_like(wanted), np.zeros(len(wanted))
     allowed = ROUND_PASSES * terrain.one_pass + np.minimum(SMALL_PASSES * terrain.one_pass, SMALL_WORK)
     best = pool = collect([])

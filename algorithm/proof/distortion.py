@@ -13,9 +13,9 @@ from ..graph.csr import Graph, Nodes, induced_with, nodes_where
 from ..graph.traversal import breadth_first
 from ..layout import Cuts, Placement, Reason
 from ..runtime.stages import Runner
+from .finders.widest import widest_triple
 from .obstructions import Obstructions, collect
 from .searches import Searches, Terrain
-from .widest import widest_triple
 
 MOST_SAMPLES, SAMPLE_ARCS = 48, 1_500_000  # whole searches, to find where the graph is thickest
 WIDE_COMPONENTS = 8  # how many are searched for the widest triple

@@ -3,15 +3,15 @@
 import numpy as np
 
 from ..graph.csr import Nodes
+from .finders.packing import Packing
 from .obstructions import Obstructions, memberships, select
-from .packing import Packing
 from .searches import CACHED_ARCS, Searches, Terrain
 
 
 def find_openers(terrain: Terrain, outliers: Nodes, packing: Packing, distortion: int) -> Nodes:
     """Those with no tripod nearby, even if the packing's others gave way. A large component needs many."""
     parts, unserved = terrain.parts, outliers[~packing.used[outliers]]
-    worthwhile = (parts.arcs <= CACHED_ARCS) | (10 * parts.count(unserved) > parts.count(outliers))
+    worthwhile = (parts.arcs <= CACHED_ARCS) | (10 * parts.holding(unserved) > parts.holding(outliers))
     unserved = unserved[worthwhile[parts.component[unserved]]]
     searches = Searches(terrain, distortion, terrain.kept.copy(), len(unserved))
     searches.triples(unserved, 2, distortion + 4, along_arms=True, earned=20)

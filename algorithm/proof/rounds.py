@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.csr import Mask, Nodes
+from .finders.packing import Packing
 from .obstructions import Obstructions
-from .packing import Packing
 from .searches import Searches, Terrain
 
 DIAMETERS = (2, 3, 4, 5, 6, 8, 12, 28)
@@ -35,7 +35,7 @@ def pack_round(terrain: Terrain, start: Start, distortion: int, turn: int) -> Pa
     seeds, openers = start.seeds[~taken[start.seeds]], rng.permutation(start.openers)
     seeds = rng.permutation(seeds) if turn else seeds
     # Where there is no room for an obstruction to each outlier, the smallest sets come first, of any nodes.
-    crowded = parts.count(seeds) * (distortion + 2) > parts.nodes
+    crowded = parts.holding(seeds) * (distortion + 2) > parts.nodes
     free = terrain.kept | crowded[parts.component] if crowded.any() else terrain.kept
     searches = Searches(terrain, distortion, free & ~taken & ~start.avoided, len(seeds))
     packing = searches.packing

@@ -8,11 +8,11 @@ from ..graph.csr import Graph, Longs, Mask, Nodes, nodes_where
 from ..graph.distance import Ruler, new_ruler
 from ..graph.tiny import TINY
 from ..graph.traversal import breadth_first
-from .dense import pack_balls, pack_cliques
-from .exhaustive import SMALL_SET_DISTORTION, pack_small_sets
-from .outline import Outline, exact_outline, reduced_outline
-from .packing import Packing, new_packing, parts_of
-from .triples import pack_triples
+from .finders.dense import pack_balls, pack_cliques
+from .finders.exhaustive import SMALL_SET_DISTORTION, pack_small_sets
+from .finders.outline import Outline, exact_outline, reduced_outline
+from .finders.packing import Packing, new_packing, parts_of
+from .finders.triples import pack_triples
 
 FAR_REACHING = 16  # from this distortion on, the search for one triple may cover much of the graph
 LARGEST_CLUSTER = 2_000  # a dense set with no centre takes a search from each of its nodes to check
@@ -116,6 +116,6 @@ class Searches:
         if self.packing.is_full or not possible.any() or self.packing.used[seeds].all():
             return False
         one_pass = self.terrain.one_pass
-        reward = earned * one_pass // np.maximum(self.terrain.parts.count(seeds), 1) if earned else 0
+        reward = earned * one_pass // np.maximum(self.terrain.parts.holding(seeds), 1) if earned else 0
         self.packing.grant(passes * one_pass * possible, reward)
         return True

@@ -119,7 +119,7 @@ def shortest_tree(graph: Graph, length: Floats, reach: int) -> Tree:
     """From the shortest node, which has carried the least so far."""
     root = int(length.argmin())
     arcs = csr_array((length[graph.indices], graph.indices, graph.indptr), (graph.size, graph.size))
-    distance, parent = dijkstra(arcs, indices=root, return_predecessors=True)
+    distance, parent, _ = dijkstra(arcs, indices=[root], return_predecessors=True, min_only=True)
     return Tree(distance + length[root], parent, np.argsort(distance, kind="stable")[:reach])
 
 

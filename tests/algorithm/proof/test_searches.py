@@ -5,8 +5,8 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
+from graphline.algorithm.proof.finders.outline import reduced_outline
 from graphline.algorithm.proof.obstructions import describe
-from graphline.algorithm.proof.outline import reduced_outline
 from graphline.algorithm.proof.searches import Searches, Terrain
 from graphline.connectors.verify.certificate import proved_bound
 from graphline.connectors.verify.network import Network

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.csr import Codes, Graph, Longs, Mask, Nodes
-from ..graph.traversal import components
-from ..runtime.jit import inner_kernel
-from .obstructions import Obstructions
+from ...graph.csr import Codes, Graph, Longs, Mask, Nodes
+from ...graph.traversal import components
+from ...runtime.jit import inner_kernel
+from ..obstructions import Obstructions
 
 # In `tally`. WORK is what the seed of the component PAYER has cost so far, in arcs.
 FOUND, FILLED, WORK, PAYER, CURSOR, SOLVENT, ENOUGH = range(7)
@@ -20,7 +20,7 @@ class Parts(NamedTuple):
     nodes: Longs
     arcs: Longs
 
-    def count(self, nodes: Nodes) -> Longs:
+    def holding(self, nodes: Nodes) -> Longs:
         """How many of these nodes each component holds."""
         return np.bincount(self.component[nodes], minlength=len(self.nodes))
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..graph.csr import Graph, Mask, Nodes
-from ..runtime.jit import inner_kernel
+from ...graph.csr import Graph, Mask, Nodes
+from ...runtime.jit import inner_kernel
 from .packing import WORK, Packing
 
 MOST_ARMS = 8

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.csr import Graph, Nodes, induced_with
-from ..graph.traversal import breadth_first
-from ..runtime.jit import inner_kernel, kernel
+from ...graph.csr import Graph, Nodes, induced_with
+from ...graph.traversal import breadth_first
+from ...runtime.jit import inner_kernel, kernel
+from ..obstructions import TRIPLE
 from .arms import Surroundings, explore, keep_arms
-from .obstructions import TRIPLE
 from .outline import Ball, Outline, clear_ball, grow_ball
 from .packing import FILLED, WORK, Packing, accept, is_overdrawn, next_seed
 

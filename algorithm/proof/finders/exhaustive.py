@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..graph.csr import Graph, Nodes
-from ..graph.distance import WORK as RULER_WORK
-from ..graph.distance import Ruler, distance
-from ..graph.tiny import TINY, find_order
-from ..runtime.jit import kernel
-from .obstructions import EXHAUSTIVE
+from ...graph.csr import Graph, Nodes
+from ...graph.distance import WORK as RULER_WORK
+from ...graph.distance import Ruler, distance
+from ...graph.tiny import TINY, find_order
+from ...runtime.jit import kernel
+from ..obstructions import EXHAUSTIVE
 from .packing import FILLED, WORK, Packing, accept, next_seed
 
 SMALL_SET_DISTORTION = 6  # above this, ten nodes nearly always fit, and checking that they do not is slow

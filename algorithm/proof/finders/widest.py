@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.csr import Graph, Nodes, nodes_where
-from ..graph.traversal import breadth_first
-from .obstructions import Obstructions
+from ...graph.csr import Graph, Nodes, nodes_where
+from ...graph.traversal import breadth_first
+from ..obstructions import Obstructions
 from .packing import Parts, new_packing
 from .triples import Region, label_pieces, write_triple
 

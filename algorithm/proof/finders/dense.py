@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..graph.csr import Graph, Nodes
-from ..runtime.jit import inner_kernel, kernel
-from .obstructions import CLUSTER, DENSE
+from ...graph.csr import Graph, Nodes
+from ...runtime.jit import inner_kernel, kernel
+from ..obstructions import CLUSTER, DENSE
 from .packing import FILLED, WORK, Packing, accept, next_seed
 
 TOO_EMPTY = 2  # past a few hops, give up on a thinning ball this many times emptier than it needs to be

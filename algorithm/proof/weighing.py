@@ -5,8 +5,8 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from ..graph.csr import Floats, Mask
+from .finders.packing import Parts
 from .obstructions import Obstructions, collect, combine, memberships, select
-from .packing import Parts
 
 ROUNDING = 1e-3  # weights are rounded down, so totals this close count as equal
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.csr import Graph, Nodes, induced, nodes_where
-from ..runtime.jit import inner_kernel, kernel
+from ...graph.csr import Graph, Nodes, induced, nodes_where
+from ...runtime.jit import inner_kernel, kernel
 from .packing import WORK, Packing
 
 PATIENCE = 12  # steps for each of a node's edges, in the search for a neighbour to merge it into
