@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.csr import Codes, Floats, Graph, Longs
-from ..graph.weights import Weights, affinities
+from ..graph.weights import NO_WEIGHTS, Weights
 from ..layout import Placement, Reason
 from ..runtime.jit import kernel
 from .bearings import FAR, NEAR, Bearings, take_bearings
-from .confidence import Joins, doubtful_joins, sharpness, sort_edges
+from .confidence import Joins, bridged, doubtful_joins, sharpness, sort_edges, straightness
 from .positions import positions
 from .reasons import explain, find_rings
 
@@ -46,21 +46,27 @@ def appraise(graph: Graph, weights: Weights, placement: Placement, suspicion: Su
         joins = Joins(nothing, np.empty(0), np.empty(0))
         zeros, ones = np.zeros(graph.size), np.ones(graph.size)
         return Appraisal(zeros, ones, placement.reason, ones, nothing, joins, everything, everything)
-    affinity = affinities(graph, weights)
-    bearings = take_bearings(graph, affinity, placement)
+    bearings = take_bearings(graph, weights, placement)
+    position = hops = positions(graph, NO_WEIGHTS, placement, bearings.home)
+    if weights.kind == "length":
+        position = positions(graph, weights, placement, bearings.home)
     sizes = np.bincount(bearings.component)
     kept = np.bincount(bearings.component[placement.order], minlength=len(sizes)).astype(np.float64)
 
-    ties = sort_edges(graph, affinity, bearings, suspicion.score, len(placement.order))
+    ties = sort_edges(graph, bearings, suspicion.score, len(placement.order))
+    ties = ties._replace(crossing=np.maximum(ties.crossing, bridged(graph, placement, bearings)))
     joins = doubtful_joins(placement, bearings, ties, kept)
     sure = np.exp(-np.bincount(bearings.component[placement.order[joins.rank]], joins.loss, len(sizes)))
     # A few outliers cost the order nothing. If many had to go, what is left says little about the graph.
-    sharp = sharpness(bearings, kept) * (1 - (1 - kept / sizes) ** 2)
+    sharp = np.minimum(
+        sharpness(bearings, kept), straightness(graph, placement, bearings, hops[placement.order])
+    )
+    sharp *= 1 - (1 - kept / sizes) ** 2
 
     rings, closing = find_rings(graph, placement, bearings)
     looks = np.maximum(suspicion.score, _stretch(graph, bearings))
     return Appraisal(
-        positions(graph, weights, placement, bearings.home),
+        position,
         (looks + (placement.reason != Reason.KEPT)) / 2,
         explain(graph, placement, bearings, closing, suspicion.score),
         NEAR * bearings.typical,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..graph.csr import Floats, Graph, Longs, Nodes, nodes_where
 from ..graph.traversal import breadth_first, components
+from ..graph.weights import Weights, affinities
 from ..layout import Placement, Reason
 from ..runtime.jit import kernel
 
@@ -25,12 +26,18 @@ class Bearings(NamedTuple):
     edges: Floats
 
 
-def take_bearings(graph: Graph, affinity: Floats, placement: Placement) -> Bearings:
+def take_bearings(graph: Graph, weights: Weights, placement: Placement) -> Bearings:
     """The typical span is the geometric mean, which a few far edges hardly move."""
     component, rank = components(graph).labels(graph.size), placement.ranks()
     logs, length, edges = _sum_spans(graph, rank, placement.coordinate)
     typical = np.exp(np.bincount(component, logs) / np.maximum(np.bincount(component, edges), 1))[component]
-    return Bearings(component, typical, _homes(graph, affinity, placement, NEAR * typical), length, edges)
+    return Bearings(
+        component,
+        typical,
+        _homes(graph, affinities(graph, weights), placement, NEAR * typical),
+        length,
+        edges,
+    )
 
 
 @kernel
@@ -60,7 +67,9 @@ def _homes(graph: Graph, affinity: Floats, placement: Placement, near: Floats) -
     owner, rank, weight = owner[held], home[neighbour[held]], affinity[arcs[held]]
     first = np.flatnonzero((np.diff(owner, prepend=-1) != 0) | (np.diff(rank, prepend=0) > near[owner]))
     total = np.add.reduceat(weight, first)
-    by_weight = np.argsort(total, kind="stable")  # so the heaviest is assigned last
+    # Where the line breaks off beside an outlier, that outlier has likely left the gap.
+    at_break = np.maximum.reduceat(np.isin(rank, np.append(placement.starts, placement.starts - 1)), first)
+    by_weight = np.argsort(total * (1 + at_break / 2), kind="stable")  # so the heaviest is assigned last
     home[owner[first[by_weight]]] = (np.add.reduceat(weight * rank, first) / total)[by_weight]
     if (home >= 0).all():
         return home

@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.csr import Floats, Graph, Longs, Mask
+from ..graph.csr import Floats, Graph, Longs, Mask, induced, nodes_where
+from ..graph.traversal import breadth_first, components
 from ..layout import Placement
 from ..runtime.jit import kernel
 from .bearings import FAR, Bearings
 
-HALF_SHARP = 0.6  # the mean edge's length, as a share of the nodes, at which sharpness is a half
+HALF_SHARP = 0.3  # the mean edge's length, as a share of the nodes, at which sharpness is a half
 SUSPECT_SAY = 0.25  # what a known suspect's far edge is worth beside another
 
 
 class Ties(NamedTuple):
-    """`crossing[r]` is the worth of the near edges between ranks r - 1 and r. The rest lists the far edges."""
+    """`crossing[r]` counts the near edges between ranks r - 1 and r. The rest lists the far edges."""
 
     crossing: Floats
     low: Longs
@@ -41,10 +42,10 @@ def sharpness(bearings: Bearings, kept: Floats) -> Floats:
 
 
 @kernel
-def sort_edges(graph: Graph, affinity: Floats, bearings: Bearings, suspicion: Floats, ranks: int) -> Ties:
+def sort_edges(graph: Graph, bearings: Bearings, suspicion: Floats, ranks: int) -> Ties:
     steps, count = np.zeros(ranks + 1), 0
-    low, high = np.empty(len(affinity) // 2, np.int64), np.empty(len(affinity) // 2, np.int64)
-    worth = np.empty(len(affinity) // 2)
+    low, high = np.empty(len(graph.indices) // 2, np.int64), np.empty(len(graph.indices) // 2, np.int64)
+    worth = np.empty(len(graph.indices) // 2)
     for u in range(len(suspicion)):
         here = int(bearings.home[u] + 0.5)
         for arc in range(graph.indptr[u], graph.indptr[u + 1]):
@@ -52,14 +53,50 @@ def sort_edges(graph: Graph, affinity: Floats, bearings: Bearings, suspicion: Fl
             there = int(bearings.home[v] + 0.5)
             if there - here > FAR * bearings.typical[u]:
                 say = 1 - (1 - SUSPECT_SAY) * max(suspicion[u], suspicion[v])
-                low[count], high[count], worth[count] = here, there, say * affinity[arc]
+                low[count], high[count], worth[count] = here, there, say
                 count += 1
             elif there > here:
-                steps[here + 1] += affinity[arc]
-                steps[there + 1] -= affinity[arc]
+                steps[here + 1] += 1
+                steps[there + 1] -= 1
     for rank in range(1, ranks):
         steps[rank] += steps[rank - 1]
     return Ties(steps[:ranks], low[:count], high[:count], worth[:count])
+
+
+def bridged(graph: Graph, placement: Placement, bearings: Bearings) -> Mask:
+    """For each rank, whether a group of adjacent outliers holds the line close by on both sides of it."""
+    rank = placement.ranks()
+    u, v = graph.arcs_from(nodes_where(rank < 0))
+    group = components(graph, rank < 0).labels(graph.size).astype(np.int64)
+    holds = np.unique((group[u] << 32 | rank[v])[rank[v] >= 0])
+    held = holds & 0xFFFFFFFF
+    close = np.diff(holds) <= FAR * bearings.typical[placement.order[held[1:]]]
+    first, stop = (
+        np.bincount(ranks[close] + 1, minlength=len(placement.order) + 1) for ranks in (held[:-1], held[1:])
+    )
+    return np.array(np.cumsum(first - stop)[:-1] > 0)
+
+
+def straightness(graph: Graph, placement: Placement, bearings: Bearings, hops: Floats) -> Floats:
+    """For each component, how well places along the line tell the hops from a segment's middle node.
+
+    A fold shows in this whatever the order within it. `hops` is each kept node's position, by rank.
+    """
+    starts, segment = placement.starts, placement.segment
+    firsts, sizes, middles = starts[:-1], np.diff(starts), (starts[:-1] + starts[1:]) // 2
+    depth = breadth_first(induced(graph, placement.order), middles.astype(np.int32)).depth
+    x, y = (
+        v - (np.add.reduceat(v, firsts) / sizes)[segment]
+        for v in (np.abs(hops - hops[middles][segment]), depth)
+    )
+    xy, xx, yy = (np.add.reduceat(v, firsts) for v in (x * y, x * x, y * y))
+    # A few hops cannot show a fold, so a hop's worth of agreement is granted.
+    fit = np.clip((xy + sizes) / np.sqrt((xx + sizes) * (yy + sizes)), 0, 1)
+    component = bearings.component[placement.order[firsts]]
+    count = bearings.component.max() + 1
+    return np.array(
+        np.bincount(component, fit * sizes, count) / np.maximum(np.bincount(component, sizes, count), 1)
+    )
 
 
 def doubtful_joins(placement: Placement, bearings: Bearings, ties: Ties, kept: Floats) -> Joins:
@@ -71,8 +108,11 @@ def doubtful_joins(placement: Placement, bearings: Bearings, ties: Ties, kept: F
     share[by_component] = np.arange(len(component)) - (np.cumsum(kept) - kept)[component[by_component]]
     share /= kept[component]
 
-    unheld = np.flatnonzero(inside & (ties.crossing < 1e-6))
-    guesses = Joins(unheld, np.zeros(len(unheld)), 2 * share[unheld] * (1 - share[unheld]))
+    unheld = np.flatnonzero(inside & (ties.crossing < 0.5))
+    # Pairs across such a place are in no known order. Each is charged to the last place that it crosses.
+    bounds = np.flatnonzero(~inside | (ties.crossing < 0.5))
+    block = np.diff(bounds, append=len(inside))[inside[bounds]] / kept[component[unheld]]
+    guesses = Joins(unheld, np.zeros(len(unheld)), 2 * share[unheld] * block)
     contested = _contested(ties, inside, share, FAR * bearings.typical[placement.order])
     joins = Joins(*map(np.concatenate, zip(guesses, contested, strict=True)))
     by_loss = np.argsort(-joins.loss, kind="stable")

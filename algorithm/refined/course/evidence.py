@@ -31,16 +31,18 @@ class Evidence(NamedTuple):
 def corroborated(evidence: Evidence, wanted: Mask) -> Floats:
     """The worth of each arc from a `wanted` node, the more so the more neighbours its two ends share.
 
-    That is the cosine of their neighbourhoods, in which each counts as its own best neighbour.
+    That is the cosine of their neighbourhoods, in which each counts as its own best neighbour. A node
+    with more edges than is usual counts for less: a repeat's reads share many neighbours, and half are false.
     """
-    graph, _, _, affinity, trust = evidence
+    graph, _, reach, affinity, trust = evidence
     size = len(trust)
     worth, tie, own, norm = np.zeros(len(affinity)), np.zeros(size), np.zeros(size), np.zeros(size)
     for u in range(size):
         for arc in range(graph.indptr[u], graph.indptr[u + 1]):
             own[u] = max(own[u], affinity[arc])
             norm[u] += affinity[arc] ** 2
-        norm[u] = np.sqrt(norm[u] + own[u] ** 2)
+        crowding = max((graph.indptr[u + 1] - graph.indptr[u]) / reach, 1)
+        norm[u] = np.sqrt(norm[u] + own[u] ** 2) * crowding
     for u in range(size):
         if not wanted[u]:
             continue

@@ -13,29 +13,64 @@ from ..faults.two_faced import row_end
 from .evidence import Evidence
 from .spans import FAR, ranks_of, typical_spans
 
+FAINT = 0.2  # the suspicion that is enough for a node whose edges are not all near
+NEAR = 0.5  # of the least span that is far
+CLEAR = 5  # a false edge that spans this many times the least that is far leaves no doubt
+BLURRED = 0.03  # ...unless this share of the edges are neither near nor far
+DOUBTFUL_SHARE, DOUBTFUL_FEW = 0.04, 3  # of a component, the most nodes that go on lesser grounds
 
-def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, earlier_outliers: Mask) -> Codes:
+
+def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mask | None = None) -> Codes:
     """One end of every false edge, the suspects that the line does not need, and what these leave stranded.
 
     An edge is false if it is far in the order, and no short way round shows the line to be thick there.
+    Where either end would do, one of `first` goes.
     """
     graph, rank = evidence.graph, ranks_of(order)
     far = FAR * typical_spans(evidence._replace(affinity=np.ones(len(graph.indices))), order)
     false = from_edges(graph.size, *_false_edges(graph, rank, far, suspects.any_kind))
-    stretched = false.degrees > 0
-    reason = np.where(stretched & earlier_outliers, Reason.SHORTCUT, Reason.KEPT).astype(np.int8)
-    reason[suspects.any_kind] = Reason.SHORTCUT
+    removed = suspects.any_kind if first is None else suspects.any_kind | (first & (false.degrees > 0))
+    stretch, middling = _stretches(graph, rank, far)
+    removed |= (suspects.suspicion >= FAINT) & (stretch > NEAR)
+    reason = np.where(removed, Reason.SHORTCUT, Reason.KEPT).astype(np.int8)
     peel(false, reason, 0, Reason.SHORTCUT.value)
 
-    spared = nodes_where((reason != Reason.KEPT) & ~_holds_any(false, reason == Reason.KEPT))
-    reason[_bridges(graph, rank, reason == Reason.KEPT, spared, false)] = Reason.KEPT
+    flagged = nodes_where(reason != Reason.KEPT)
+    pieces = components(graph, reason == Reason.KEPT)
+    leader = np.arange(len(pieces.sizes), dtype=np.int32)
+    by_stretch = flagged[np.argsort(stretch[flagged], kind="stable")]
+    by_stretch = by_stretch[stretch[by_stretch] <= NEAR]
+    reason[by_stretch[_bridges(graph, false, pieces.labels(graph.size), leader, by_stretch)]] = Reason.KEPT
+
+    blurred = (
+        np.add.reduceat(middling, evidence.starts[:-1]) > BLURRED * np.diff(graph.indptr[evidence.starts])
+    )[evidence.component]
+    doubtful = nodes_where((reason != Reason.KEPT) & ((stretch < CLEAR) | blurred))
+    reason[_beyond_the_share(evidence, doubtful, (suspects.suspicion + np.minimum(stretch, 1))[doubtful])] = 0
     reason[_stranded(graph, rank, reason == Reason.KEPT, evidence.reach)] = Reason.STRETCH
     return reason
 
 
-def _holds_any(graph: Graph, nodes: Mask) -> Mask:
-    u, v = graph.arcs()
-    return np.bincount(u[nodes[v]], minlength=graph.size) > 0
+@kernel
+def _stretches(graph: Graph, rank: Nodes, far: Floats) -> tuple[Floats, Floats]:
+    """Each node's longest span as a multiple of `far`, and how many of its edges are neither near nor far."""
+    longest, middling = np.zeros(len(rank)), np.zeros(len(rank))
+    for u in range(len(rank)):
+        scale = 1 / far[u]
+        for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+            stretch = abs(rank[graph.indices[arc]] - rank[u]) * scale
+            longest[u] = max(longest[u], stretch)
+            middling[u] += NEAR < stretch <= 1
+    return longest, middling
+
+
+def _beyond_the_share(evidence: Evidence, nodes: Nodes, grounds: Floats) -> Nodes:
+    """In a graph that is no line, many nodes look like faults. Only those with the best grounds go."""
+    component = evidence.component[nodes]
+    by_grounds = np.lexsort((-grounds, component))
+    component = component[by_grounds]
+    allowed = np.maximum(DOUBTFUL_SHARE * np.diff(evidence.starts), DOUBTFUL_FEW)[component]
+    return nodes[by_grounds][np.arange(len(nodes)) - np.searchsorted(component, component) >= allowed]
 
 
 @kernel
@@ -69,20 +104,9 @@ def _false_edges(graph: Graph, rank: Nodes, far: Floats, suspect: Mask) -> tuple
     return low[:count], high[:count]
 
 
-def _bridges(graph: Graph, rank: Nodes, kept: Mask, candidates: Nodes, false: Graph) -> Nodes:
-    """The candidates that join two pieces which nothing with shorter edges joins."""
-    u, v = graph.arcs_from(candidates)
-    longest = np.zeros(graph.size, np.int32)
-    np.maximum.at(longest, u, np.abs(rank[u] - rank[v]))
-    candidates = candidates[np.argsort(longest[candidates], kind="stable")]
-    pieces = components(graph, kept)
-    leader = np.arange(len(pieces.sizes), dtype=np.int32)
-    return candidates[_join_pieces(graph, false, pieces.labels(graph.size), leader, candidates)]
-
-
 @kernel
-def _join_pieces(graph: Graph, false: Graph, piece: Nodes, leader: Nodes, candidates: Nodes) -> Mask:
-    """Kruskal's algorithm."""
+def _bridges(graph: Graph, false: Graph, piece: Nodes, leader: Nodes, candidates: Nodes) -> Mask:
+    """The candidates with no false edge to a kept node that join pieces which none before them has joined."""
     needed = np.zeros(len(candidates), np.bool_)
     for i in range(len(candidates)):
         v, home, clear = candidates[i], -1, True

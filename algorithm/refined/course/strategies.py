@@ -1,6 +1,5 @@
 """Several ways to a course, and the choice between them, which needs no truth."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,19 +8,22 @@ from ...graph.csr import Codes, Floats, Graph, Mask, Nodes, nodes_where
 from ...graph.traversal import components
 from ...graph.weights import Weights, affinities
 from ...layout import Layout, Reason
-from ...memory import NO_MEMORY, Memory
+from ...memory import Memory
 from ..faults.junctions import cut_junctions
 from ..faults.loops import open_loops
-from ..faults.suspects import SHORTCUT_TRUST, Suspects
+from ..faults.suspects import DISTRUST, Suspects
 from .evidence import Evidence
 from .faults import flag_faults
 from .scaffold import NO_CONTIGS, Contigs, scaffold
 from .spans import costs, polished, ranks_of
 from .trend import trends
 
-CLEAR_GAIN = (
-    1 / 3
-)  # of the cost where two orders differ. A path that snakes through a blob can gain a quarter
+# A rival must save this share of the cost where two orders differ. Unfolding a line saves over a third.
+CLEAR_GAIN = 0.2
+SNAKING = (
+    1.6  # and this much more, divided by that stretch's reaches: snaking through a few clusters pays too
+)
+SLIGHT_GAIN, MORE_FAULTS = 0.1, 1.2  # between two orders that both cut the graph apart
 LARGE = 2_000_000  # arcs, from which a course that is not tangled gets no second opinion
 TANGLED = 0.5  # mean cost of an edge: a band has 0.3, and a band folded in three has 0.6
 
@@ -48,25 +50,43 @@ class Course(NamedTuple):
 
 def follow_course(graph: Graph, weights: Weights, suspects: Suspects, memory: Memory) -> Course:
     """Each component keeps the order of the first strategy, unless a later one is clearly better."""
-    evidence = Evidence(
-        graph, components(graph).starts, graph.reach, affinities(graph, weights), suspects.trust
+    starts = components(graph).starts
+    evidence = Evidence(graph, starts, graph.reach, affinities(graph, weights), suspects.trust)
+    if not memory.known:
+        order = _afresh(evidence, suspects)
+        return Course(order, flag_faults(evidence, order, suspects))
+    order = better_of(evidence, remembered(evidence, memory), remembered(evidence, memory, rejoined=True))
+    if _deserves_rivals(evidence, order):
+        order = better_of(evidence, order, _afresh(evidence, suspects))
+    return Course(order, flag_faults(evidence, order, suspects, first=memory.outlier))
+
+
+def _afresh(evidence: Evidence, suspects: Suspects) -> Nodes:
+    removed = suspects.any_kind
+    trend = by_trend(evidence, removed)
+    # A thick piece has no telling ends, so a true bottleneck is better left in than taken out and joined.
+    bottlenecks = suspects.two_faced & ~suspects.shortcut
+    if (
+        bottlenecks.any()
+        and (bottlenecks := bottlenecks & ~flag_faults(evidence, trend, suspects).astype(bool)).any()
+    ):
+        trend = by_trend(evidence, removed & ~bottlenecks)
+    order = better_of(evidence, trend, untangled(evidence, removed))
+    if not _deserves_rivals(evidence, order):
+        return order
+    rival = scaffolded(evidence)
+    if np.array_equal(order, trend):
+        return better_of(evidence, order, rival)
+
+    # Both cut the graph apart, so neither gains by snaking. What matters is how much they have to cut.
+    rival = better_of(evidence, trend, rival)
+    gain, _ = _gains(evidence, order, rival)
+    faults, rival_faults = (
+        np.add.reduceat(flag_faults(evidence, one, suspects) != Reason.KEPT, evidence.starts[:-1], dtype=int)
+        for one in (order, rival)
     )
-    rivals: list[Callable[[], Nodes | None]] = []
-    cuts = suspects.any_kind
-    if memory.known:
-        order = remembered(evidence, memory, rejoined=False)
-        rivals.append(lambda: remembered(evidence, memory, rejoined=True))
-        if deserves_rivals(evidence, order):
-            rivals.append(lambda: follow_course(graph, weights, suspects, NO_MEMORY).order)
-    else:
-        order, rival = by_trend(evidence, cuts), untangled(evidence, cuts)
-        order = better_of(evidence, order, rival)
-        if deserves_rivals(evidence, order):
-            rivals.append(lambda: scaffolded(evidence))
-    for strategy in rivals:
-        order = better_of(evidence, order, strategy())
-    earlier_outliers = memory.outlier if memory.known else np.zeros(graph.size, np.bool_)
-    return Course(order, flag_faults(evidence, order, suspects, earlier_outliers))
+    wins = (gain > SLIGHT_GAIN) & (rival_faults <= MORE_FAULTS * faults)
+    return np.where(wins[evidence.component], rival, better_of(evidence, order, rival))
 
 
 def by_trend(evidence: Evidence, removed: Mask) -> Nodes:
@@ -82,7 +102,7 @@ def untangled(evidence: Evidence, removed: Mask) -> Nodes | None:
     cut = (reason != Reason.KEPT) & ~removed
     if not cut.any():
         return None
-    return by_trend(evidence._replace(trust=np.where(cut, SHORTCUT_TRUST, evidence.trust)), removed | cut)
+    return by_trend(evidence._replace(trust=np.where(cut, DISTRUST, evidence.trust)), removed | cut)
 
 
 def scaffolded(evidence: Evidence) -> Nodes:
@@ -90,7 +110,7 @@ def scaffolded(evidence: Evidence) -> Nodes:
     return polished(evidence, scaffold(evidence, NO_CONTIGS))
 
 
-def remembered(evidence: Evidence, memory: Memory, *, rejoined: bool) -> Nodes:
+def remembered(evidence: Evidence, memory: Memory, *, rejoined: bool = False) -> Nodes:
     """The earlier order, with the other nodes put in. If `rejoined`, its segments are joined afresh."""
     known, component = nodes_where(memory.rank >= 0), evidence.component
     known = known[np.lexsort((memory.rank[known], component[known]))]
@@ -99,7 +119,7 @@ def remembered(evidence: Evidence, memory: Memory, *, rejoined: bool) -> Nodes:
     return _turned_like(evidence, order, memory.rank)
 
 
-def deserves_rivals(evidence: Evidence, order: Nodes) -> bool:
+def _deserves_rivals(evidence: Evidence, order: Nodes) -> bool:
     return len(evidence.affinity) < LARGE or costs(evidence, order).sum() > TANGLED * evidence.affinity.sum()
 
 
@@ -107,11 +127,21 @@ def better_of(evidence: Evidence, holder: Nodes, rival: Nodes | None) -> Nodes:
     """For each component, the rival's order if it clearly shortens the edges where the two differ."""
     if rival is None:
         return holder
+    gain, reaches = _gains(evidence, holder, rival)
+    wins = gain > CLEAR_GAIN + SNAKING / reaches
+    return np.where(wins[evidence.component], _turned_like(evidence, rival, ranks_of(holder)), holder)
+
+
+def _gains(evidence: Evidence, holder: Nodes, rival: Nodes) -> tuple[Floats, Floats]:
+    """The share of the cost that the rival saves where the two differ, and the length of that in reaches."""
     before = costs(evidence, holder)
-    gain = before - costs(evidence, rival)
-    won, stake = (np.add.reduceat(cost * np.abs(gain), evidence.starts[:-1]) for cost in (gain, before))
-    wins = np.repeat(won > CLEAR_GAIN * stake, np.diff(evidence.starts))
-    return np.where(wins, _turned_like(evidence, rival, ranks_of(holder)), holder)
+    saved = before - costs(evidence, rival)
+    change = np.abs(saved) + 1e-12
+    won, stake, total, squares = (
+        np.add.reduceat(values * change, evidence.starts[:-1])
+        for values in (saved, before + 1e-12, 1, change)
+    )
+    return won / stake, total**2 / squares / evidence.reach
 
 
 def _turned_like(evidence: Evidence, order: Nodes, guide: Nodes) -> Nodes:

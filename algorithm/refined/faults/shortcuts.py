@@ -24,6 +24,7 @@ from ...runtime.jit import inner_kernel, kernel
 NEAR = 4  # sides that meet within this many hops are one
 FORK_WITHIN = 6  # the arms of a shortcut's sides part within this many hops
 FAR = 10  # far enough to see a rival for the same junction
+FEW_EDGES = 5  # a node with no more, and a fork on one side only, lies on a thin line beside a junction
 FEW_NODES = 150  # a survey that has met no more goes on past NEAR
 SURVEY_ARCS = 100_000  # one survey's budget, which keeps hubs from making the whole quadratic
 ARM_ENDS = 1 << 20  # extra doubt where an arm soon ends, as at the end of the line
@@ -172,7 +173,7 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
         elif forked_at:
             return TOO_LIGHT if weight else doubt + ARM_ENDS
         elif depth >= FORK_WITHIN or tail == stop:
-            return PASSAGE if plain else NO_SHORTCUT
+            return PASSAGE if plain or degree <= FEW_EDGES else NO_SHORTCUT
         if doubt and (tail > weight if weight else depth == FAR or (depth >= NEAR and tail > FEW_NODES)):
             return doubt
     return NO_SHORTCUT

@@ -9,9 +9,10 @@ from ...graph.traversal import components
 from .shortcuts import find_passages, find_shortcuts, new_survey
 from .two_faced import two_facedness
 
-TWO_FACED = 0.6  # the score from which a node is a suspect
-# What a suspect's edge is worth beside another: little, but enough to bridge a gap that nothing else does.
-SHORTCUT_TRUST, TWO_FACED_TRUST = 0.1, 0.3
+PASSAGE_SUSPICION = 0.25
+TWO_FACED = 0.5  # the score from which a node is a suspect
+# What is left of an edge's worth, on one ground for suspicion and on both. It can still bridge a gap.
+DISTRUST, CONVICTED = 0.3, 0.02
 
 
 class Suspects(NamedTuple):
@@ -27,7 +28,7 @@ class Suspects(NamedTuple):
 
     @property
     def trust(self) -> Floats:
-        return np.where(self.shortcut, SHORTCUT_TRUST, np.where(self.two_faced, TWO_FACED_TRUST, 1.0))
+        return np.where(self.shortcut & self.two_faced, CONVICTED, np.where(self.any_kind, DISTRUST, 1.0))
 
     @property
     def finding(self) -> str:
@@ -42,5 +43,6 @@ def find_suspects(graph: Graph, *, shortcuts: bool = True) -> Suspects:
         shortcut = find_shortcuts(graph, components(graph).starts, two_faced)
     nominees = nodes_where(two_faced & ~shortcut)
     passages = nominees[find_passages(graph, ~shortcut, nominees, new_survey(graph.size))]
-    two_faced[passages], suspicion[passages], suspicion[shortcut] = False, 0, 1
+    suspicion[passages] *= PASSAGE_SUSPICION
+    two_faced[passages], suspicion[shortcut] = False, 1
     return Suspects(shortcut, two_faced, suspicion)
