@@ -29,21 +29,20 @@ def check_rivals(names: Sequence[str], ends: tuple[int, int], sample: Sampler) -
         return []
     starts, stops, *rest = sample([*ends, *others])
     columns = {i: values for i, values in zip(others, rest, strict=True) if _could_be_ids(values)}
-    ahead = [i for i in columns if i < min(ends)]
-    worded = [i for i in ahead if not _all(_INTEGER, columns[i])]
-    rivals = [
-        (i, j)
-        for i, j in combinations(columns, 2)
-        if (j in ahead or _are_twins(names[i], names[j])) and _are_linked(columns[i], columns[j])
-    ]
+    words_in = {i for i, values in columns.items() if not _all(_INTEGER, values)}
+    worded = sorted(i for i in words_in if i < min(ends))
     linked = _are_linked(starts, stops)
-    # Two columns of small numbers share values by chance.
+
+    def competes(i: int, j: int) -> bool:
+        if _are_twins(names[i], names[j]):
+            return True
+        if {i, j} <= words_in:
+            return j < min(ends) or not linked
+        # Two columns of small numbers share values by chance.
+        return j < min(ends) and not linked and shared(columns[i], columns[j]) > 6
+
     rivals = [
-        (i, j)
-        for i, j in rivals
-        if {i, j} <= set(worded)
-        or _are_twins(names[i], names[j])
-        or (not linked and shared(columns[i], columns[j]) > 6)
+        (i, j) for i, j in combinations(columns, 2) if competes(i, j) and _are_linked(columns[i], columns[j])
     ]
     if _all(_INTEGER, starts + stops):
         rising = all(float(a) <= float(b) for a, b in zip(starts, stops, strict=True) if a and b)
@@ -52,7 +51,7 @@ def check_rivals(names: Sequence[str], ends: tuple[int, int], sample: Sampler) -
         )
     else:
         wrong = _all(_MEASURE, starts + stops) and len(columns) > 1 and bool(rivals or not linked)
-    if not (wrong or any(j in ahead for _, j in rivals) or (not linked and len(worded) > 1)):
+    if not (wrong or any(j < min(ends) for _, j in rivals) or (not linked and len(worded) > 1)):
         return []
     i, j = rivals[0] if rivals else (worded if len(worded) > 1 else list(columns))[:2]
     doubt = (

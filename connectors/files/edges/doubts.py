@@ -77,6 +77,12 @@ def _shape(sources: pa.ChunkedArray, targets: pa.ChunkedArray, edges: Edges) -> 
         yield f"With {both} as the ends, nearly all pieces of the graph are {pieces}. {_WRONG_COLUMNS}"
     elif all(_mostly(pc.equal(sources[:rows], targets[:rows])) for rows in (_STRETCH, len(sources))):
         yield f"With {both} as the ends, nearly all edges are loops. {_WRONG_COLUMNS}"
+    elif all(
+        _is_a_category(column[:rows])
+        for rows in (_FEWEST * 10, len(sources))
+        for column in (sources, targets)
+    ):
+        yield f"With {both} as the ends, the graph has only a handful of nodes. {_WRONG_COLUMNS}"
     elif len(sources) >= 4 * _FEWEST and is_dense(edges.table) and has_every_pair(edges.table):
         yield (
             "There is a row for every pair of nodes, as in a melted matrix, so hops say nothing. "
@@ -101,6 +107,10 @@ def _are_leaves(ends: pa.ChunkedArray, others: pa.ChunkedArray) -> bool:
             return False
     once = pc.value_counts(pa.chunked_array([*ends.chunks, *others.chunks]))
     return _mostly(pc.is_in(ends, once.field("values").filter(pc.equal(once.field("counts"), 1))))
+
+
+def _is_a_category(column: pa.ChunkedArray) -> bool:
+    return bool(pc.count_distinct(column).as_py() <= 3)
 
 
 def _mostly(mask: pa.ChunkedArray) -> bool:

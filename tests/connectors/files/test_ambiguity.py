@@ -34,6 +34,7 @@ def table(request, write):
         ("person,friend,from,to", "n{u},n{v},19{u:02},19{v:02}"),
         ("stop_a,stop_b,from,to", "{u},{v},2020-01-{v:02},2021-01-{v:02}"),
         ("start,end,station1,station2", "{i},5{i:02},{u},{v}"),
+        ("from,to,who,whom", "19{u:02},20{v:02},n{u},n{v}"),
         ("read,contig,start,end", "r{i},c{u},{i},7{i:02}"),
     ],
 )
@@ -186,6 +187,10 @@ def test_what_is_no_edge_list_is_refused_with_advice(write, content, advice):
 )
 def test_an_absurd_graph_says_that_the_columns_may_be_wrong(table, row, shape):
     assert f"are {shape}. The wrong columns may have been taken" in read(table("a,b\n" + lines(row)))[1]
+
+
+def test_columns_that_only_bear_the_ends_names_give_a_handful_of_nodes(table):
+    assert "handful of nodes" in read(table("a,b,source,target\n" + lines("{u},{v},survey,map")))[1]
 
 
 def test_a_long_shuffled_path_is_not_absurd(tmp_path):

@@ -55,6 +55,7 @@ SEEDS = [
     "%%MatrixMarket matrix array real symmetric\n2 2\n0\n1\n0\n",
     "3 2 11\n1 2 5\n1 1 5 3 5\n1 2 5\n",
     "c x\np sp 3 2\na 1 2 5\na 2 3 5\n",
+    "a\tb,c\nb\ta,c\nc\ta,b\n",
     "1: 2 3\n2: 3\n3:\n",
     "S\ta\t*\nS\tb\t*\nL\ta\t+\tb\t-\t5M\nE\t*\ta+\tb-\t0\t1\t0\t1\t*\n",
     "a\t9\t0\t5\t+\tb\t9\t4\t9\t5\t5\t60\n",

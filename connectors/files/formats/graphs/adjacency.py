@@ -27,7 +27,7 @@ def claims(opened: Opened) -> bool:
         return True  # the second is how networkx starts one
     if not opened.alone or len(lines) < 3:
         return False
-    if _has_colons(opened):
+    if _has_colons(opened) or _list_column_start(opened) is not None:
         return True
     rows = [[cell for cell in row if cell] for row in opened.sample[1]]
     widths, nodes = {len(row) for row in rows}, {row[0] for row in rows}
@@ -58,7 +58,8 @@ def read(opened: Opened, selection: Selection) -> Part:
             dialect = replace(
                 dialect, delimiter=next((d for d in "\t,;" if d in "".join(opened.content)), SPACES)
             )
-    if opened.options.header and opened.sample[0]:
+    start = None if _has_colons(opened) else _list_column_start(opened)
+    if (opened.options.header or start) and opened.sample[0]:
         dialect = replace(dialect, skip=opened.sample[0][0])
     nodes: list[pa.Array] = []
 
@@ -67,7 +68,11 @@ def read(opened: Opened, selection: Selection) -> Part:
             nodes.append(rows.column(0))
             owners = nodes[-1].take(np.repeat(np.arange(len(rows.lines)), rows.widths))
             listed = (rows.places() > 0) & np.asarray(rows.fields.is_valid())
-            table = pa.table({"source": owners, "target": rows.fields}).filter(listed)
+            sources, targets = owners.filter(listed), rows.fields.filter(listed)
+            if start is not None:
+                lists = pc.split_pattern_regex(pc.utf8_trim(targets, "[] "), _BETWEEN)
+                sources, targets = sources.take(pc.list_parent_indices(lists)), lists.flatten()
+            table = pa.table({"source": sources, "target": targets}).filter(pc.not_equal(targets, ""))
             yield plan.columns(table.column, len(table))
 
     edges = plan.gather(batches())
@@ -76,6 +81,19 @@ def read(opened: Opened, selection: Selection) -> Part:
 
 def _has_colons(opened: Opened) -> bool:
     return bool(opened.content) and all(re.match(_COLON, line) for line in opened.content)
+
+
+def _list_column_start(opened: Opened) -> int | None:
+    """If a second column lists each node's neighbours, the number of header rows above it."""
+    rows = opened.sample[1]
+    nodes = {row[0] for row in rows}
+    if len(nodes) < max(3, len(rows)) or any(len(row) > 2 for row in rows):
+        return None
+    lists = [set(re.split(_BETWEEN, row[1])) - {""} if row[1:] else set() for row in rows]
+    listed = set().union(*(cells for cells in lists if len(cells) > 1))
+    if 2 * sum(len(cells) > 1 for cells in lists) < len(rows) or 2 * len(listed & nodes) <= len(listed):
+        return None
+    return int(rows[0][0] not in listed and not lists[0] & (nodes | listed) and len(lists[0]) == 1)
 
 
 def _is_lone(opened: Opened) -> bool:

@@ -63,7 +63,9 @@ def test_dimacs_arcs_have_lengths(write):
     assert weights(write("p sp 3 2\na 1 2 0\na 2 3 8\n"), length=True) == {(1, 2): 0, (2, 3): 8}
 
 
-@pytest.mark.parametrize("template", ["{u} {listed}", "{u}: {listed}", "{u}: [{commas}]", "{u},{commas}"])
+@pytest.mark.parametrize(
+    "template", ["{u} {listed}", "{u}: {listed}", "{u}: [{commas}]", "{u},{commas}", "{u}\t{commas}"]
+)
 def test_adjacency_lists_are_known_by_their_shape(write, template):
     network = nx.Graph(BAND)
     rows = (
@@ -71,6 +73,11 @@ def test_adjacency_lists_are_known_by_their_shape(write, template):
         for u in network
     )
     assert graph(write("\n".join(rows))) == (set(network), set(BAND))
+
+
+def test_a_column_may_list_the_neighbours(write):
+    content = 'node,neighbours\na,"b,c"\nb,"a,c"\nc,"[a, b]"\nd,[]\n'
+    assert graph(write(content)) == (set("abcd"), {("a", "b"), ("a", "c"), ("b", "c")})
 
 
 def test_a_table_of_nearest_neighbours_needs_its_format_named(write):
