@@ -18,10 +18,11 @@ from graphline.algorithm.inputs.node_ids import storage, unify
 from .filters.expression import filtering
 from .filters.syntax import parse_filter
 from .formats.catalogue import Format
+from .node_selection import NodeSelection, id_like
 from .parts import read_parts
 from .places.data_file import partition_of
 from .places.locations import explaining, redacted
-from .selection import NodeSelection, Part, bound_filter, find_property, id_like
+from .plan import Part, bound_filter, find_property
 from .text.dialect import TextOptions
 from .text.ids import spelling_doubts, typed
 from .text.opened import Opened

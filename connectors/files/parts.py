@@ -9,7 +9,7 @@ from graphline.algorithm.errors import InputError
 from .formats.catalogue import Format, format_named, format_of
 from .places.data_file import DataFile
 from .places.locations import explaining, locate, redacted
-from .selection import Part
+from .plan import Part
 from .text.dialect import TextOptions
 from .text.header_files import with_headers
 from .text.opened import Opened

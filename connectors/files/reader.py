@@ -16,7 +16,8 @@ from .edges.melted import is_dense, without_zeros
 from .filters.syntax import parse_filter
 from .parts import read_parts
 from .places.locations import explaining, redacted
-from .selection import Part, Selection
+from .plan import Part
+from .selection import Selection
 from .text.dialect import TextOptions
 
 

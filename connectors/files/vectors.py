@@ -11,7 +11,7 @@ from graphline.algorithm.errors import InputError
 from graphline.algorithm.inputs.columns import listed, name_key
 
 from .filters.expression import NUMBER
-from .selection import id_like
+from .node_selection import id_like
 from .text.values import all_match, as_floats, typed_values
 
 _LABEL = re.compile(

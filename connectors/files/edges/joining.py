@@ -11,7 +11,8 @@ from graphline.algorithm.inputs.edge_table import counted
 from graphline.algorithm.inputs.node_ids import storage, unify
 from graphline.algorithm.inputs.weights import checked_weights
 
-from ..selection import Part, Selection, check_rows
+from ..plan import Part, check_rows
+from ..selection import Selection
 from ..text.ids import typed
 from ..text.values import as_floats, typed_values
 from .kinds import kept_apart

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from graphline.algorithm.inputs.node_ids import json_ids, unify
 
-from ..selection import Part
+from ..plan import Part
 from ..text.ids import typed
 
 

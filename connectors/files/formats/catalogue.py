@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from graphline.algorithm.errors import InputError
 
-from ..selection import NodeSelection, Part, Selection
+from ..node_selection import NodeSelection
+from ..plan import Part
+from ..selection import Selection
 from ..text.opened import Opened
 from . import foreign
 from .genomics import gfa, paf, pairs

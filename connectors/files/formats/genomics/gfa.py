@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 
 from graphline.algorithm.errors import InputError
 
-from ...selection import Offer, Part, Selection, text_schema
+from ...plan import Offer, Part, text_schema
+from ...selection import Selection
 from ...text.opened import Opened
 from ...text.rows import Dialect, Rows, plain_rows
 

@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...selection import Offer, Part, Selection, text_schema
+from ...plan import Offer, Part, text_schema
+from ...selection import Selection
 from ...text.opened import Opened
 from ...text.rows import Dialect, plain_rows
 

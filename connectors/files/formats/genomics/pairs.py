@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 
 from graphline.algorithm.inputs.edge_table import counted
 
-from ...selection import Offer, Part, Selection, text_schema
+from ...plan import Offer, Part, text_schema
+from ...selection import Selection
 from ...text.opened import Opened
 from ...text.rows import SPACES, Dialect, plain_rows
 

@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 from graphline.algorithm.errors import InputError
 from graphline.algorithm.inputs.columns import usual_pairs
 
-from ...selection import Offer, Part, Selection, text_schema
+from ...plan import Offer, Part, text_schema
+from ...selection import Selection
 from ...text.opened import Opened
 from ...text.rows import SPACES, Dialect, split_rows
 

@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 
 from graphline.algorithm.errors import InputError
 
-from ...selection import Offer, Part, Selection
+from ...plan import Offer, Part
+from ...selection import Selection
 from ...text.opened import Opened
 from ...text.rows import SPACES, Dialect, plain_rows
 from ..matrices.entries import VALUES

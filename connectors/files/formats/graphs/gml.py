@@ -2,7 +2,8 @@
 
 import re
 
-from ...selection import Part, Selection
+from ...plan import Part
+from ...selection import Selection
 from ...text.opened import Opened
 from .through_networkx import graph_part, parsing
 

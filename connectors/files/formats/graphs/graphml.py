@@ -4,7 +4,8 @@ from xml.etree import ElementTree
 
 from graphline.algorithm.errors import InputError
 
-from ...selection import Part, Selection
+from ...plan import Part
+from ...selection import Selection
 from ...text.opened import Opened
 from .through_networkx import graph_part, parsing, xml_root_name, xml_tree
 

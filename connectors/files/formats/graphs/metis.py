@@ -9,7 +9,8 @@ import pyarrow as pa
 
 from graphline.algorithm.errors import InputError
 
-from ...selection import Offer, Part, Selection
+from ...plan import Offer, Part
+from ...selection import Selection
 from ...text.dialect import is_whole
 from ...text.opened import SAMPLE, Opened
 from ...text.rows import SPACES, Dialect, Rows, plain_rows

@@ -12,7 +12,8 @@ import pyarrow as pa
 
 from graphline.algorithm.errors import InputError
 
-from ...selection import Part, Selection
+from ...plan import Part
+from ...selection import Selection
 from ...text.dialect import is_number, is_whole
 from ...text.opened import Opened
 from ..matrices.entries import VALUES

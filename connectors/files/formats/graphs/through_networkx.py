@@ -11,7 +11,8 @@ import pyarrow as pa
 from graphline.algorithm.errors import InputError
 from graphline.algorithm.inputs.columns import weight_columns
 
-from ...selection import Part, Selection
+from ...plan import Part
+from ...selection import Selection
 from ...text.decoding import decompressed
 from ...text.opened import Opened
 

@@ -14,7 +14,9 @@ from graphline.algorithm.inputs.columns import listed, without_row_labels
 from graphline.algorithm.inputs.matrices import matrix_edges
 
 from ...filters.expression import NO_VALUE
-from ...selection import NodeSelection, Part, Selection
+from ...node_selection import NodeSelection
+from ...plan import Part
+from ...selection import Selection
 from ...text.dialect import is_number
 from ...text.opened import Opened
 from ...text.rows import Rows, split_rows

@@ -9,7 +9,8 @@ from scipy import sparse
 from graphline.algorithm.errors import InputError
 from graphline.algorithm.inputs.edge_table import counted
 
-from ...selection import Part, Selection
+from ...plan import Part
+from ...selection import Selection
 from ..numbering import check_count, numbered_nodes
 
 VALUES = {"length": "weight", "strength": "weight"}

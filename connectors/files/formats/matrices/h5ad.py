@@ -14,7 +14,9 @@ from graphline.algorithm.errors import InputError
 from graphline.algorithm.inputs.columns import listed
 from graphline.algorithm.inputs.weights import Weighting
 
-from ...selection import NodeSelection, Part, Selection
+from ...node_selection import NodeSelection
+from ...plan import Part
+from ...selection import Selection
 from ...text.opened import Opened
 from .dense import dense_part
 from .entries import sparse_part

@@ -10,7 +10,8 @@ from scipy import sparse
 
 from graphline.algorithm.errors import InputError
 
-from ...selection import Offer, Part, Selection, text_schema
+from ...plan import Offer, Part, text_schema
+from ...selection import Selection
 from ...text.dialect import is_whole
 from ...text.opened import Opened
 from ...text.rows import SPACES, Dialect, plain_rows

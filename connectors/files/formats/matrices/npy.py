@@ -10,7 +10,9 @@ from scipy import sparse
 
 from graphline.algorithm.errors import InputError
 
-from ...selection import NodeSelection, Part, Selection
+from ...node_selection import NodeSelection
+from ...plan import Part
+from ...selection import Selection
 from ...text.opened import Opened
 from .dense import dense_part
 

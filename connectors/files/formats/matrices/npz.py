@@ -8,7 +8,8 @@ from scipy import sparse
 
 from graphline.algorithm.errors import InputError
 
-from ...selection import Part, Selection
+from ...plan import Part
+from ...selection import Selection
 from ...text.opened import Opened
 from .entries import sparse_part
 

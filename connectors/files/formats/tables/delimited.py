@@ -10,7 +10,9 @@ import pyarrow.compute as pc
 
 from graphline.algorithm.inputs.columns import weight_columns
 
-from ...selection import NodeSelection, Offer, Part, Selection, text_schema
+from ...node_selection import NodeSelection
+from ...plan import Offer, Part, text_schema
+from ...selection import Selection
 from ...text.dialect import usual_width
 from ...text.header import Heading, find_heading, node_heading
 from ...text.headerless import assumed_ends

@@ -4,7 +4,7 @@ import pyarrow as pa
 
 from graphline.algorithm.errors import InputError
 
-from ...selection import Offer, Part, Planner
+from ...plan import Offer, Part, Planner
 from ...text.opened import SAMPLE, Opened
 
 

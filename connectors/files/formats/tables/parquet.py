@@ -12,7 +12,7 @@ from graphline.algorithm.errors import InputError
 
 from ...filters.expression import filtering
 from ...places.data_file import DataFile
-from ...selection import Offer, Part, Planner, check_rows
+from ...plan import Offer, Part, Planner, check_rows
 from ...text.opened import SAMPLE, Opened
 
 # The extensions give a UUID its type in a file that Arrow did not write.

@@ -1,0 +1,138 @@
+"""What a file offers, the plan for reading it, and the part that it gives."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphline.algorithm.errors import InputError
+from graphline.algorithm.inputs.columns import (
+    find_column,
+)
+from graphline.algorithm.inputs.edge_table import check_size
+
+from .filters.expression import RowFilter, filtering
+from .filters.syntax import Condition
+from .rivals import Sampler
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A file's columns. Some formats fix the `ends`, and which column is a length or strength: `weights`."""
+
+    schema: pa.Schema
+    partition: Mapping[str, str | None] = field(default_factory=dict)
+    ends: tuple[int, int] | None = None
+    weights: Mapping[str, str] = field(default_factory=dict)
+    sample: Sampler | None = None
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file's selected rows, under the names that the file has for them.
+
+    Of edges, the columns are the two ends, any weight, and then any that are kept. In a `textual` part
+    numbers are still text. `nodes` are those that the file lists, with an edge or not. `kinds` name the ends
+    if the file numbers each on its own. `value` is the column that would hold a melted matrix's values.
+    `is_table` is whether the format leaves open which columns are the ends.
+    """
+
+    rows: pa.Table
+    warnings: list[str]
+    textual: bool = False
+    nodes: pa.Array | None = None
+    kinds: tuple[str, str] | None = None
+    value: str | None = None
+    is_table: bool = False
+
+
+class Plan(NamedTuple):
+    """How to read one file.
+
+    `schema` has the file's own columns and then its partition's, each under a name of its own. `chosen` and
+    `needed` are places in it: of the columns to give, and of all that must be read.
+    """
+
+    offer: Offer
+    schema: pa.Schema
+    chosen: list[int]
+    needed: list[int]
+    keep: pc.Expression | None
+    warnings: list[str]
+    kinds: tuple[str, str] | None = None
+    value: str | None = None
+    has_ends: bool = True
+
+    def columns(self, column: Callable[[int], Any], count: int) -> pa.Table:
+        """The needed columns of a batch of `count` rows, whose stored columns `column` gives by place."""
+        names = [self.schema.field(place).name for place in self.needed]
+        arrays = [
+            column(place)
+            if place < len(self.offer.schema)
+            else pa.repeat(pa.scalar(self.offer.partition[name], pa.string()), count)
+            for place, name in zip(self.needed, names, strict=True)
+        ]
+        return pa.table(arrays, names)
+
+    def select(self, batch: pa.Table) -> pa.Table:
+        with filtering(self.keep):
+            kept = batch if self.keep is None else batch.filter(self.keep)
+        return kept.select([self.schema.field(place).name for place in self.chosen])
+
+    def gather(self, batches: Iterable[pa.Table]) -> pa.Table:
+        """The selected rows of batches that have the needed columns."""
+        pieces, count = [self.select(self.schema.empty_table())], 0
+        for batch in batches:
+            pieces.append(self.select(batch))
+            check_rows(count := count + pieces[-1].num_rows)
+        return pa.concat_tables(pieces)
+
+    def part(self, rows: pa.Table, warnings: Iterable[str] = (), **facts: Any) -> Part:
+        if self.offer.ends is None:
+            facts = {"kinds": self.kinds, "value": self.value, "is_table": True} | facts
+        return Part(rows, [*warnings, *self.warnings], **facts)
+
+
+class Planner(Protocol):
+    def plan(self, offer: Offer) -> Plan: ...
+
+
+def full_schema(offer: Offer) -> pa.Schema:
+    """The stored columns and the partition's. A second column of one name gets ".1", as in pandas."""
+    taken, repeats, fields = set(offer.schema.names), Counter[str](), []
+    for stored in offer.schema:
+        name = stored.name
+        while repeats[stored.name] and name in taken:
+            name = f"{stored.name}.{repeats[stored.name]}"
+            repeats[stored.name] += name in taken
+        repeats[stored.name] += 1
+        taken.add(name)
+        fields.append(stored.with_name(name))
+    return pa.schema([*fields, *((name, pa.string()) for name in offer.partition if name not in taken)])
+
+
+def bound_filter(where: Condition | None, schema: pa.Schema, chosen: list[int]) -> tuple[Any, list[int]]:
+    """The filter over these columns, and the places of all columns that are chosen or that it reads."""
+    row_filter = RowFilter(schema)
+    keep = None if where is None else row_filter.expression(where)
+    return keep, sorted({*chosen, *row_filter.columns})
+
+
+def find_property(names: Sequence[str], wanted: str) -> int:
+    """As `find_column`. A header may give a type after the name, as in "weight:float"."""
+    bare = [name.partition(":")[0] for name in names]
+    return find_column(bare if wanted not in names and wanted in bare else names, wanted)
+
+
+def check_rows(count: int) -> None:
+    try:
+        check_size(count)
+    except InputError as error:
+        raise InputError(f"{str(error).rstrip('.')} with --where.") from None
+
+
+def text_schema(names: Iterable[str]) -> pa.Schema:
+    return pa.schema((name, pa.string()) for name in names)
