@@ -14,11 +14,12 @@ from ..runtime.jit import kernel
 from .bearings import FAR, Bearings
 
 HALF_SHARP = 0.3  # the mean edge's length, as a share of the nodes, at which sharpness is a half
-SUSPECT_SAY = 0.25  # what a known suspect's far edge is worth beside another
+SUSPECT_SAY = 0.25  # what a suspect's edge is worth beside another
+THIN_JOIN = 0.15  # two segments are well joined by this share of the edges that cross a usual place
 
 
 class Ties(NamedTuple):
-    """`crossing[r]` counts the near edges between ranks r - 1 and r. The rest lists the far edges."""
+    """`crossing[r]` is the worth of the near edges between ranks r - 1 and r. The rest lists the far edges."""
 
     crossing: Floats
     low: Longs
@@ -51,13 +52,13 @@ def sort_edges(graph: Graph, bearings: Bearings, suspicion: Floats, ranks: int) 
         for arc in range(graph.indptr[u], graph.indptr[u + 1]):
             v = graph.indices[arc]
             there = int(bearings.home[v] + 0.5)
+            say = SUSPECT_SAY if max(suspicion[u], suspicion[v]) > 0.5 else 1
             if there - here > FAR * bearings.typical[u]:
-                say = 1 - (1 - SUSPECT_SAY) * max(suspicion[u], suspicion[v])
                 low[count], high[count], worth[count] = here, there, say
                 count += 1
             elif there > here:
-                steps[here + 1] += 1
-                steps[there + 1] -= 1
+                steps[here + 1] += say
+                steps[there + 1] -= say
     for rank in range(1, ranks):
         steps[rank] += steps[rank - 1]
     return Ties(steps[:ranks], low[:count], high[:count], worth[:count])
@@ -100,7 +101,7 @@ def straightness(graph: Graph, placement: Placement, bearings: Bearings, hops: F
 
 
 def doubtful_joins(placement: Placement, bearings: Bearings, ties: Ties, kept: Floats) -> Joins:
-    """Places that no near edge crosses, and pairs of places that far edges tie as well as the order does."""
+    """Joins that few near edges cross, and pairs of places that far edges tie as well as the order does."""
     component = bearings.component[placement.order]
     inside = np.diff(component, prepend=-1) == 0
     by_component = np.argsort(component, kind="stable")
@@ -108,21 +109,34 @@ def doubtful_joins(placement: Placement, bearings: Bearings, ties: Ties, kept: F
     share[by_component] = np.arange(len(component)) - (np.cumsum(kept) - kept)[component[by_component]]
     share /= kept[component]
 
-    unheld = np.flatnonzero(inside & (ties.crossing < 0.5))
-    # Pairs across such a place are in no known order. Each is charged to the last place that it crosses.
-    bounds = np.flatnonzero(~inside | (ties.crossing < 0.5))
-    block = np.diff(bounds, append=len(inside))[inside[bounds]] / kept[component[unheld]]
-    guesses = Joins(unheld, np.zeros(len(unheld)), 2 * share[unheld] * block)
-    contested = _contested(ties, inside, share, FAR * bearings.typical[placement.order])
+    # Pairs across a join that may be wrong are in no known order. Each is charged to the last one.
+    usual = np.bincount(component, ties.crossing, len(kept))[component] / kept[component]
+    doubt = np.clip(1 - ties.crossing / (THIN_JOIN * usual + 1e-9), 0, 1) * (
+        np.diff(placement.segment, prepend=0) > 0
+    )
+    bounds = np.flatnonzero(~inside | (doubt > 0))
+    weak, block = bounds[inside[bounds]], np.diff(bounds, append=len(inside))[inside[bounds]]
+    loss = 2 * doubt[weak] * share[weak] * block / kept[component[weak]]
+    zone = np.cumsum(1 / (FAR * bearings.typical[placement.order]) + ~inside).astype(np.int64)
+    guesses = Joins(weak, 1 - doubt[weak], np.minimum(loss, _tethers(ties, zone, share, weak)))
+    contested = _contested(ties, inside, share, zone)
     joins = Joins(*map(np.concatenate, zip(guesses, contested, strict=True)))
     by_loss = np.argsort(-joins.loss, kind="stable")
     distinct = by_loss[np.sort(np.unique(joins.rank[by_loss], return_index=True)[1])]
     return Joins(*(column[distinct] for column in joins))
 
 
-def _contested(ties: Ties, inside: Mask, share: Floats, far: Floats) -> Joins:
+def _tethers(ties: Ties, zone: Longs, share: Floats, joins: Longs) -> Floats:
+    """Where far edges land at a join, what it holds cannot belong much farther off than they reach."""
+    longest = np.zeros(zone[-1] + 2)
+    for end in (ties.low, ties.high):
+        np.maximum.at(longest, zone[end], share[ties.high] - share[ties.low])
+    around = np.max([longest[zone[joins] + step] for step in (-1, 0, 1)], axis=0)
+    return np.where(around > 0, around, 1)
+
+
+def _contested(ties: Ties, inside: Mask, share: Floats, zone: Longs) -> Joins:
     """A bundle of far edges offers to turn the stretch between its ends round, which cuts the line twice."""
-    zone = np.cumsum(1 / far + ~inside).astype(np.int64)
     weakest = np.full(zone.max(initial=0) + 1, -1)
     by_crossing = np.flatnonzero(inside)
     landed = np.zeros(len(weakest), np.bool_)
@@ -139,7 +153,8 @@ def _contested(ties: Ties, inside: Mask, share: Floats, far: Floats) -> Joins:
     doubt = np.clip(2 * rivalry - 1, 0, 1) * (low >= 0) * (high >= 0)
     turned = share[high] - share[low]
     loss = doubt / 4 * (1 - np.abs(1 - 2 * turned**2))
-    listed = (loss > 0) & (turned < 0.95)  # the two ends of a ring may well meet
+    # The two ends of a ring may well meet, and in a thick graph a far edge only just is one.
+    listed = (loss > 0) & (turned < 0.95) & (zone[high] - zone[low] > 3)
     return Joins(
         np.append(low[listed], high[listed]), np.tile(1 - doubt[listed] / 2, 2), np.tile(loss[listed], 2)
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...graph.csr import Codes, Floats, Graph, Mask, Nodes, from_edges, nodes_where
+from ...graph.csr import Codes, Floats, Graph, Longs, Mask, Nodes, from_edges, nodes_where
 from ...graph.traversal import components
 from ...graph.union_find import unite
 from ...layout import Reason
@@ -13,6 +13,7 @@ from ..faults.two_faced import row_end
 from .evidence import Evidence
 from .spans import FAR, ranks_of, typical_spans
 
+UNHELD = 3  # faults that are as bad as one join with nothing to show for it
 FAINT = 0.2  # the suspicion that is enough for a node whose edges are not all near
 NEAR = 0.5  # of the least span that is far
 CLEAR = 5  # a false edge that spans this many times the least that is far leaves no doubt
@@ -35,12 +36,7 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     reason = np.where(removed, Reason.SHORTCUT, Reason.KEPT).astype(np.int8)
     peel(false, reason, 0, Reason.SHORTCUT.value)
 
-    flagged = nodes_where(reason != Reason.KEPT)
-    pieces = components(graph, reason == Reason.KEPT)
-    leader = np.arange(len(pieces.sizes), dtype=np.int32)
-    by_stretch = flagged[np.argsort(stretch[flagged], kind="stable")]
-    by_stretch = by_stretch[stretch[by_stretch] <= NEAR]
-    reason[by_stretch[_bridges(graph, false, pieces.labels(graph.size), leader, by_stretch)]] = Reason.KEPT
+    reason[_bridges(graph, false, reason == Reason.KEPT, stretch)] = Reason.KEPT
 
     blurred = (
         np.add.reduceat(middling, evidence.starts[:-1]) > BLURRED * np.diff(graph.indptr[evidence.starts])
@@ -49,6 +45,15 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     reason[_beyond_the_share(evidence, doubtful, (suspects.suspicion + np.minimum(stretch, 1))[doubtful])] = 0
     reason[_stranded(graph, rank, reason == Reason.KEPT, evidence.reach)] = Reason.STRETCH
     return reason
+
+
+def count_flaws(evidence: Evidence, order: Nodes, suspects: Suspects) -> Longs:
+    """For each component, its faults, and a few more for each place that no near edge crosses."""
+    rank, (u, v) = ranks_of(order), evidence.graph.arcs()
+    span = (rank[v] - rank[u]) * (np.abs(rank[v] - rank[u]) <= FAR * typical_spans(evidence, order)[u])
+    unheld = np.cumsum(np.bincount(rank[u], np.sign(span), len(rank))) == 0
+    flaws = (flag_faults(evidence, order, suspects) != Reason.KEPT) + UNHELD * unheld
+    return np.add.reduceat(flaws, evidence.starts[:-1])
 
 
 @kernel
@@ -104,9 +109,17 @@ def _false_edges(graph: Graph, rank: Nodes, far: Floats, suspect: Mask) -> tuple
     return low[:count], high[:count]
 
 
+def _bridges(graph: Graph, false: Graph, kept: Mask, stretch: Floats) -> Nodes:
+    """The outliers with only near edges that join two pieces which none with shorter edges joins."""
+    candidates, pieces = nodes_where(~kept & (stretch <= NEAR)), components(graph, kept)
+    candidates = candidates[np.argsort(stretch[candidates], kind="stable")]
+    leader = np.arange(len(pieces.sizes), dtype=np.int32)
+    return candidates[_join_pieces(graph, false, pieces.labels(graph.size), leader, candidates)]
+
+
 @kernel
-def _bridges(graph: Graph, false: Graph, piece: Nodes, leader: Nodes, candidates: Nodes) -> Mask:
-    """The candidates with no false edge to a kept node that join pieces which none before them has joined."""
+def _join_pieces(graph: Graph, false: Graph, piece: Nodes, leader: Nodes, candidates: Nodes) -> Mask:
+    """Kruskal's algorithm, which passes over a candidate that has a false edge to a kept node."""
     needed = np.zeros(len(candidates), np.bool_)
     for i in range(len(candidates)):
         v, home, clear = candidates[i], -1, True

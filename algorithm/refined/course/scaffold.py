@@ -44,13 +44,13 @@ class Guests(NamedTuple):
 NO_CONTIGS = Contigs(np.empty(0, np.int32), np.zeros(1, np.int64))
 
 
-def scaffold(evidence: Evidence, contigs: Contigs) -> Nodes:
+def scaffold(evidence: Evidence, contigs: Contigs, tolerance: int = 1) -> Nodes:
     """An order of all nodes, a component at a time, in which each of these contigs is a stretch.
 
     A node that is in none of them starts as a contig of its own. A stray, which is a short contig that
     the joins pass by, is put inside its neighbour.
     """
-    graph, reach = evidence.graph, evidence.reach
+    graph, reach = evidence.graph, tolerance * evidence.reach
     contig = np.full(graph.size, NOBODY, np.int32)
     contig[contigs.order] = np.repeat(np.arange(len(contigs.starts) - 1), np.diff(contigs.starts))
     alone = nodes_where(contig == NOBODY)

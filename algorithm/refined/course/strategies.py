@@ -13,17 +13,15 @@ from ..faults.junctions import cut_junctions
 from ..faults.loops import open_loops
 from ..faults.suspects import DISTRUST, Suspects
 from .evidence import Evidence
-from .faults import flag_faults
+from .faults import count_flaws, flag_faults
 from .scaffold import NO_CONTIGS, Contigs, scaffold
 from .spans import costs, polished, ranks_of
 from .trend import trends
 
 # A rival must save this share of the cost where two orders differ. Unfolding a line saves over a third.
-CLEAR_GAIN = 0.2
-SNAKING = (
-    1.6  # and this much more, divided by that stretch's reaches: snaking through a few clusters pays too
-)
-SLIGHT_GAIN, MORE_FAULTS = 0.1, 1.2  # between two orders that both cut the graph apart
+CLEAR_GAIN = 0.15
+SNAKING = 2.1  # and this over that stretch's length in reaches, since snaking through a few clusters pays too
+TOLERANCES = (1, 3)  # in reaches: how far from a contig's end an edge still counts
 LARGE = 2_000_000  # arcs, from which a course that is not tangled gets no second opinion
 TANGLED = 0.5  # mean cost of an edge: a band has 0.3, and a band folded in three has 0.6
 
@@ -62,31 +60,18 @@ def follow_course(graph: Graph, weights: Weights, suspects: Suspects, memory: Me
 
 
 def _afresh(evidence: Evidence, suspects: Suspects) -> Nodes:
-    removed = suspects.any_kind
-    trend = by_trend(evidence, removed)
-    # A thick piece has no telling ends, so a true bottleneck is better left in than taken out and joined.
-    bottlenecks = suspects.two_faced & ~suspects.shortcut
-    if (
-        bottlenecks.any()
-        and (bottlenecks := bottlenecks & ~flag_faults(evidence, trend, suspects).astype(bool)).any()
-    ):
-        trend = by_trend(evidence, removed & ~bottlenecks)
-    order = better_of(evidence, trend, untangled(evidence, removed))
-    if not _deserves_rivals(evidence, order):
-        return order
-    rival = scaffolded(evidence)
-    if np.array_equal(order, trend):
-        return better_of(evidence, order, rival)
-
-    # Both cut the graph apart, so neither gains by snaking. What matters is how much they have to cut.
-    rival = better_of(evidence, trend, rival)
-    gain, _ = _gains(evidence, order, rival)
-    faults, rival_faults = (
-        np.add.reduceat(flag_faults(evidence, one, suspects) != Reason.KEPT, evidence.starts[:-1], dtype=int)
-        for one in (order, rival)
-    )
-    wins = (gain > SLIGHT_GAIN) & (rival_faults <= MORE_FAULTS * faults)
-    return np.where(wins[evidence.component], rival, better_of(evidence, order, rival))
+    trend = by_trend(evidence, suspects.any_kind)
+    order = better_of(evidence, trend, untangled(evidence, suspects.shortcut))
+    for tolerance in TOLERANCES if _deserves_rivals(evidence, order) else ():
+        rival = better_of(evidence, trend, scaffolded(evidence, tolerance))
+        if np.array_equal(rival, trend):
+            break
+        # Where both have beaten the trend, neither gains by snaking, and the one with fewer flaws is right.
+        flaws, rival_flaws = (count_flaws(evidence, one, suspects) for one in (order, rival))
+        gain, _ = _gains(evidence, order, rival)
+        wins = np.where(rival_flaws < flaws, gain > -CLEAR_GAIN, (rival_flaws == flaws) & (gain > 0))
+        order = np.where(wins[evidence.component], rival, better_of(evidence, order, rival))
+    return order
 
 
 def by_trend(evidence: Evidence, removed: Mask) -> Nodes:
@@ -105,9 +90,9 @@ def untangled(evidence: Evidence, removed: Mask) -> Nodes | None:
     return by_trend(evidence._replace(trust=np.where(cut, DISTRUST, evidence.trust)), removed | cut)
 
 
-def scaffolded(evidence: Evidence) -> Nodes:
+def scaffolded(evidence: Evidence, tolerance: int = 1) -> Nodes:
     """Grown from single nodes by the strongest edges. Best where repeats tangle a line, and with weights."""
-    return polished(evidence, scaffold(evidence, NO_CONTIGS))
+    return polished(evidence, scaffold(evidence, NO_CONTIGS, tolerance))
 
 
 def remembered(evidence: Evidence, memory: Memory, *, rejoined: bool = False) -> Nodes:
