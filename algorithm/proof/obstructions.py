@@ -28,7 +28,7 @@ class Obstructions(NamedTuple):
     @property
     def first_nodes(self) -> Nodes:
         totals = self.sizes.sum(axis=1)
-        return self.nodes.take(np.cumsum(totals) - totals)
+        return np.asarray(self.nodes[np.cumsum(totals) - totals])
 
 
 def collect(found: Iterable[tuple[int, Sequence[Nodes]]]) -> Obstructions:
