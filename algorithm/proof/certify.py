@@ -32,7 +32,7 @@ def certify(graph: Graph, cuts: Cuts, *, distortion: int) -> Obstructions:
     wanted = parts.holding(seeds)
     spent, fruitless, value = np.zeros_like(wanted), np.zeros_like(wanted), np.zeros(len(wanted))
     allowed = ROUND_PASSES * terrain.one_pass + np.minimum(SMALL_PASSES * terrain.one_pass, SMALL_WORK)
-    best = pool = collect([])
+    answer = best = pool = collect([])
     start = Start(seeds, seeds[:0], best, nowhere)
     for turn in range(MOST_ROUNDS):
         packing = pack_round(terrain, start, distortion, turn)
@@ -40,7 +40,7 @@ def certify(graph: Graph, cuts: Cuts, *, distortion: int) -> Obstructions:
         proved = weight_by_component(parts, best)
         pool = within(parts, combine([pool, packing.obstructions()]), (proved < wanted) & (proved < POOL))
         weighed, priced = weigh(pool, graph.size) if turn >= MENDING_ROUNDS else (best, nowhere)
-        answer = heavier(parts, best, weighed)
+        answer = heavier(parts, heavier(parts, best, answer), weighed)
 
         before, value = value, weight_by_component(parts, answer)
         spent += packing.spent + SETUP_PASSES * parts.arcs
@@ -57,6 +57,7 @@ def certify(graph: Graph, cuts: Cuts, *, distortion: int) -> Obstructions:
         seeds, openers = (nodes[(hopeful | looped)[parts.component[nodes]]] for nodes in (seeds, openers))
         if not len(seeds):
             break
+        pool = within(parts, pool, hopeful | looped)
         if turn < MENDING_ROUNDS or turn % 4 == 0:
             standing, avoided = _mending(graph, within(parts, best, hopeful & ~looped), seeds, turn)
             standing, pool = combine([standing, loops]), combine([pool, loops])

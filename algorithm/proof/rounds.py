@@ -56,6 +56,8 @@ def pack_round(terrain: Terrain, start: Start, distortion: int, turn: int) -> Pa
         searches.cycles(openers, passes=15, earned=80)
 
     def dense(centers: Nodes = seeds) -> None:
+        if packing.used[centers].all():
+            return
         searches.cliques(centers, passes=4)
         searches.small_sets(centers, passes=2)
         searches.balls(centers, passes=2, diameters=DIAMETERS, earned=100)
@@ -74,6 +76,8 @@ def pack_round(terrain: Terrain, start: Start, distortion: int, turn: int) -> Pa
             search()
         packing.free[:] = free & ~packing.used
     cycles()
+    if packing.used[seeds].all():
+        return packing
     packing.free[:] = ~packing.used
     for search in (dense, tripods, triples, cycles):
         search()
