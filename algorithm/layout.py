@@ -86,11 +86,18 @@ def measure(graph: Graph, layout: Layout) -> Placement:
     Each node goes at its graph distance from the one before. By the triangle inequality no distance
     then shrinks, and no step could be shorter; so the distortion is the longest edge.
     """
-    alive = layout.reason == Reason.KEPT
-    order, segment = group_by_segment(graph, alive, layout.order)
-    coordinate = np.cumsum(gaps_along(graph, new_ruler(alive), order, segment), dtype=np.int64)
+    return measure_grouped(
+        graph, layout.reason, *group_by_segment(graph, layout.reason == Reason.KEPT, layout.order)
+    )
+
+
+def measure_grouped(graph: Graph, reason: Codes, order: Nodes, segment: Nodes) -> Placement:
+    """`measure`, where each segment is known to be in one piece."""
+    coordinate = np.cumsum(
+        gaps_along(graph, new_ruler(reason == Reason.KEPT), order, segment), dtype=np.int64
+    )
     longest = edge_spans(graph, order, coordinate).max(initial=1)
-    return Placement(layout.reason, order, coordinate, segment, int(longest))
+    return Placement(reason, order, coordinate, segment, int(longest))
 
 
 def group_by_segment(graph: Graph, alive: Mask, order: Nodes) -> tuple[Nodes, Nodes]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.csr import Floats, Graph, Longs, Nodes, nodes_where
-from ..graph.traversal import breadth_first, components
+from ..graph.traversal import breadth_first, component_starts
 from ..graph.weights import Weights, affinities
 from ..layout import Placement, Reason
 from ..runtime.jit import kernel
@@ -28,7 +28,8 @@ class Bearings(NamedTuple):
 
 def take_bearings(graph: Graph, weights: Weights, placement: Placement) -> Bearings:
     """The typical span is the geometric mean, which a few far edges hardly move."""
-    component, rank = components(graph).labels(graph.size), placement.ranks()
+    sizes, rank = np.diff(component_starts(graph)), placement.ranks()
+    component = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
     logs, length, edges = _sum_spans(graph, rank, placement.coordinate)
     typical = np.exp(np.bincount(component, logs) / np.maximum(np.bincount(component, edges), 1))[component]
     return Bearings(

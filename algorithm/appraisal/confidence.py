@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.csr import Floats, Graph, Longs, Mask, induced, nodes_where
-from ..graph.traversal import breadth_first, components
-from ..layout import Placement
+from ..graph.csr import Floats, Graph, Longs, Mask, nodes_where
+from ..graph.traversal import components, hops_from
+from ..layout import Placement, Reason
 from ..runtime.jit import kernel
 from .bearings import FAR, Bearings
 
@@ -85,7 +85,7 @@ def straightness(graph: Graph, placement: Placement, bearings: Bearings, hops: F
     """
     starts, segment = placement.starts, placement.segment
     firsts, sizes, middles = starts[:-1], np.diff(starts), (starts[:-1] + starts[1:]) // 2
-    depth = breadth_first(induced(graph, placement.order), middles.astype(np.int32)).depth
+    depth = hops_from(graph, placement.reason == Reason.KEPT, placement.order[middles])[placement.order]
     x, y = (
         v - (np.add.reduceat(v, firsts) / sizes)[segment]
         for v in (np.abs(hops - hops[middles][segment]), depth)

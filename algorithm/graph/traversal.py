@@ -54,6 +54,39 @@ def flood_components(graph: Graph, unseen: Mask) -> tuple[Nodes, Longs]:
     return queue[:tail], starts[: count + 1]
 
 
+@kernel
+def component_starts(graph: Graph) -> Longs:
+    """Component c is the range `starts[c]:starts[c + 1]`, in a graph that is numbered so. Needs no search."""
+    size = len(graph.indptr) - 1
+    starts, count, farthest = np.zeros(size + 1, np.int64), 0, 0
+    for u in range(size):
+        for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+            farthest = max(farthest, graph.indices[arc])
+        if farthest <= u:
+            count += 1
+            starts[count] = u + 1
+    return starts[: count + 1].copy()
+
+
+@kernel
+def hops_from(graph: Graph, alive: Mask, sources: Nodes) -> Nodes:
+    """Each node's distance from the nearest source through nodes that are `alive`, or -1."""
+    depth, queue = np.full(len(alive), -1, np.int32), np.empty(len(alive), np.int32)
+    head = tail = 0
+    for v in sources:
+        depth[v], queue[tail] = 0, v
+        tail += 1
+    while head < tail:
+        u = queue[head]
+        head += 1
+        for arc in range(graph.indptr[u], graph.indptr[u + 1]):
+            v = graph.indices[arc]
+            if depth[v] < 0 and alive[v]:
+                depth[v], queue[tail] = depth[u] + 1, v
+                tail += 1
+    return depth
+
+
 class Search(NamedTuple):
     """`depth` is -1 where a node was not reached; `parent` is -1 there and at the sources."""
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..graph.csr import Graph, Nodes, induced_with
 from ..graph.tiny import TINY
-from ..graph.traversal import components
+from ..graph.traversal import Components, component_starts
 from ..graph.weights import Weights
 from ..layout import Placement
 
@@ -28,7 +28,7 @@ class Batch(NamedTuple):
 
 def split(graph: Graph, weights: Weights) -> list[Batch]:
     """The largest components first, each alone. Small ones go together if their mean degree is the same."""
-    found = components(graph)
+    found = Components(np.arange(graph.size, dtype=np.int32), component_starts(graph))
     if len(found.sizes) == 1:
         return [Batch(graph, weights, np.arange(graph.size, dtype=np.int32), graph.size <= TINY)]
     component = found.labels(graph.size)

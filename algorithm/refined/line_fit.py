@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.csr import Graph
-from ..graph.traversal import components
-from ..layout import Placement
-from .order.guide import lean_along
+from ..graph.traversal import component_starts, hops_from
+from ..layout import Placement, Reason
 
 LONG_SEGMENT = 10  # in multiples of the distortion
 
@@ -22,12 +21,15 @@ def line_fit(graph: Graph, placement: Placement) -> LineFit:
     A segment scores the squared correlation of coordinate with hops from one end minus hops from the
     other. Outliers score 0, and so do crumbs: segments neither long nor a quarter of their component.
     """
-    starts, hops = placement.starts, lean_along(graph, placement).astype(np.float64)
+    starts, order, kept = placement.starts, placement.order, placement.reason == Reason.KEPT
     firsts, sizes = starts[:-1], np.diff(starts)
+    hops = (hops_from(graph, kept, order[firsts]) - hops_from(graph, kept, order[starts[1:] - 1]))[
+        order
+    ] * 1.0
     x, y = (v - np.repeat(np.add.reduceat(v, firsts) / sizes, sizes) for v in (placement.coordinate, hops))
     xy, xx, yy = (np.add.reduceat(v, firsts) for v in (x * y, x * x, y * y))
     explained = np.divide(xy**2, xx * yy, out=np.ones(len(sizes)), where=sizes > 1)
-    whole = components(graph)
-    component_size = whole.sizes[whole.labels(graph.size)[placement.order[firsts]]]
+    whole = component_starts(graph)
+    component_size = np.diff(whole)[np.searchsorted(whole, order[firsts], side="right") - 1]
     counts = (sizes >= LONG_SEGMENT * placement.distortion) | (4 * sizes >= component_size)
     return LineFit(round(float((explained * sizes)[counts].sum() / graph.size), 3))

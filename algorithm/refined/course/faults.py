@@ -33,6 +33,7 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     removed = suspects.any_kind if first is None else suspects.any_kind | (first & (false.degrees > 0))
     stretch, middling = _stretches(graph, rank, far)
     removed |= (suspects.suspicion >= FAINT) & (stretch > NEAR)
+    removed &= stretch > NEAR / 2  # or else it is no more out of place than any other node
     reason = np.where(removed, Reason.SHORTCUT, Reason.KEPT).astype(np.int8)
     peel(false, reason, 0, Reason.SHORTCUT.value)
 

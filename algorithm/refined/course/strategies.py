@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.csr import Codes, Floats, Graph, Mask, Nodes, nodes_where
-from ...graph.traversal import components
+from ...graph.traversal import component_starts
 from ...graph.weights import Weights, affinities
 from ...layout import Layout, Reason
 from ...memory import Memory
@@ -48,7 +48,7 @@ class Course(NamedTuple):
 
 def follow_course(graph: Graph, weights: Weights, suspects: Suspects, memory: Memory) -> Course:
     """Each component keeps the order of the first strategy, unless a later one is clearly better."""
-    starts = components(graph).starts
+    starts = component_starts(graph)
     evidence = Evidence(graph, starts, graph.reach, affinities(graph, weights), suspects.trust)
     if not memory.known:
         order = _afresh(evidence, suspects)

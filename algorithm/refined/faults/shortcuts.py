@@ -51,13 +51,14 @@ def new_survey(size: int) -> Survey:
     return Survey(np.zeros(size, np.int32), queue, side, arm, arms, np.zeros(2, np.int64))
 
 
-def find_shortcuts(graph: Graph, starts: Longs, two_faced: Mask) -> Mask:
+def find_shortcuts(graph: Graph, starts: Longs, split: Mask, two_faced: Mask) -> Mask:
     """Nominate shortcuts, the clearest first, looking again after each removal.
 
-    Component c is the range `starts[c]:starts[c + 1]`. Of rivals for one junction, a two-faced one goes.
+    Component c is the range `starts[c]:starts[c + 1]`. Only a node whose neighbours are `split` into groups
+    can be one at first. Of rivals for one junction, a two-faced one goes.
     """
     alive = np.ones(graph.size, np.bool_)
-    _remove_shortcuts(graph, starts, two_faced, alive, alive.copy(), new_survey(graph.size))
+    _remove_shortcuts(graph, starts, two_faced, alive, split.copy(), new_survey(graph.size))
     return ~alive
 
 

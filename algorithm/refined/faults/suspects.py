@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.csr import Floats, Graph, Mask, nodes_where
-from ...graph.traversal import components
+from ...graph.traversal import component_starts
 from .shortcuts import find_passages, find_shortcuts, new_survey
 from .two_faced import two_facedness
 
@@ -37,10 +37,10 @@ class Suspects(NamedTuple):
 
 def find_suspects(graph: Graph, *, shortcuts: bool = True) -> Suspects:
     """Two-faced nodes are the faults of thick graphs, and shortcuts those of thin ones."""
-    suspicion = two_facedness(graph)
+    suspicion, split = two_facedness(graph)
     two_faced, shortcut = suspicion >= TWO_FACED, np.zeros(graph.size, np.bool_)
     if shortcuts:
-        shortcut = find_shortcuts(graph, components(graph).starts, two_faced)
+        shortcut = find_shortcuts(graph, component_starts(graph), split, two_faced)
     nominees = nodes_where(two_faced & ~shortcut)
     passages = nominees[find_passages(graph, ~shortcut, nominees, new_survey(graph.size))]
     suspicion[passages] *= PASSAGE_SUSPICION

@@ -6,7 +6,7 @@ A node at a true bottleneck looks the same, so this only nominates.
 
 import numpy as np
 
-from ...graph.csr import Floats, Graph, Nodes
+from ...graph.csr import Floats, Graph, Mask, Nodes
 from ...graph.union_find import find, unite
 from ...runtime.jit import inner_kernel, kernel
 
@@ -15,20 +15,26 @@ ACQUAINTED = 0.1  # the cosine of two groups' surroundings at which they count a
 FAIR_SHARE = 0.25  # of a node's edges, from which the lesser group counts in full
 
 
-def two_facedness(graph: Graph) -> Floats:
-    """From 0 to 1 for each node. The groups are the two largest components among its neighbours."""
-    score, slot = np.zeros(graph.size), np.full(graph.size, -1, np.int32)
+def two_facedness(graph: Graph) -> tuple[Floats, Mask]:
+    """From 0 to 1 for each node, and whether its neighbours are in more than one group at all.
+
+    The groups are the components among its neighbours, and the score is of the two largest.
+    """
+    score, split, slot = np.zeros(graph.size), graph.degrees > HUB_DEGREE, np.full(graph.size, -1, np.int32)
     leader, members = np.empty(HUB_DEGREE, np.int32), np.empty(HUB_DEGREE, np.int32)
-    _score_each(graph, slot, leader, members, np.zeros((graph.size, 2), np.int32), score)
-    return score
+    _score_each(graph, slot, leader, members, np.zeros((graph.size, 2), np.int32), score, split)
+    return score, split
 
 
 @kernel
-def _score_each(graph: Graph, slot: Nodes, leader: Nodes, members: Nodes, ties: Nodes, score: Floats) -> None:
+def _score_each(
+    graph: Graph, slot: Nodes, leader: Nodes, members: Nodes, ties: Nodes, score: Floats, split: Mask
+) -> None:
     for v in range(len(score)):
         degree = graph.indptr[v + 1] - graph.indptr[v]
-        if not 4 <= degree <= HUB_DEGREE or _group_neighbours(graph, v, slot, leader) == 1:
+        if degree > HUB_DEGREE or _group_neighbours(graph, v, slot, leader) < 2:
             continue
+        split[v] = True
         for i in range(degree):
             members[i] = 0
         for i in range(degree):

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...direction import aligned
 from ...graph.csr import Codes, Graph, Nodes, induced
-from ...layout import Layout, Placement, Reason, edge_spans, group_by_segment, is_shapeless, measure
-from ..order.along import measurable
+from ...layout import Layout, Placement, Reason, edge_spans, group_by_segment, is_shapeless
+from ..order.along import measure_nearly
 from ..order.sweep import search_effort, sweep
 from .readmit import readmit
 
@@ -43,7 +43,7 @@ def settle(graph: Graph, placement: Placement, course_rank: Nodes, distortion: i
 def _keep_only(graph: Graph, reason: Codes, order: Nodes) -> Placement:
     reason = np.where(reason == Reason.KEPT, Reason.STRETCH, reason).astype(np.int8)
     reason[order] = Reason.KEPT
-    return measure(graph, measurable(graph, Layout(reason, order)))
+    return measure_nearly(graph, Layout(reason, order))
 
 
 def _without_long_edges(graph: Graph, placement: Placement, distortion: int) -> Nodes:

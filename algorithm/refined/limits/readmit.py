@@ -8,14 +8,17 @@ from ...graph.csr import Graph, Longs, Mask, Nodes, nodes_where, shell_sort
 from ...layout import Layout, Placement, Reason, measure
 from ...runtime.jit import inner_kernel, kernel
 
-NOWHERE = -1
+NOWHERE, LATER = -1, -2  # in place of a slot
+LEAST_WORK, PASSES = 300_000_000, 1000  # arcs, and passes over them
+MEASURING = 20  # passes
 
 
 class Window(NamedTuple):
     """Scratch space for the stretch of line around one outlier, its segments joined end to end.
 
     `ranks` lists the stretch; `x`, `hops` (from the outlier) and `reach` (the place of the last
-    neighbour) run along it. `place` and `depth` go by node, and are -1 between uses.
+    neighbour) run along it. `place` and `depth` go by node, and are -1 between uses. `work` is what is left
+    of the budget.
     """
 
     ranks: Nodes
@@ -25,31 +28,44 @@ class Window(NamedTuple):
     place: Nodes
     depth: Nodes
     queue: Nodes
+    work: Longs
 
 
 def readmit(graph: Graph, placement: Placement, distortion: int) -> Placement:
     """Afterwards no outlier, put back alone at any place in the order, keeps within `distortion`.
 
-    Returns the same object if that held already.
+    Returns the same object if that held already. Where the distortion is a good part of a large graph, each
+    outlier costs a pass over it; then the work stops at its budget, and some that would fit may be left.
     """
-    size = graph.size
+    size, arcs = graph.size, len(graph.indices)
     ranks, reach, queue = (np.empty(size, np.int32) for _ in range(3))
-    x, hops = np.empty(size, np.int64), np.empty(size, np.int64)
-    window = Window(ranks, x, hops, reach, np.full(size, -1, np.int32), np.full(size, -1, np.int32), queue)
-    while True:
-        outliers = nodes_where(placement.reason != Reason.KEPT)
-        outliers = outliers[np.argsort(graph.degrees[outliers], kind="stable")]
+    x, hops, work = np.empty(size, np.int64), np.empty(size, np.int64), np.array([LEAST_WORK + PASSES * arcs])
+    window = Window(
+        ranks, x, hops, reach, np.full(size, -1, np.int32), np.full(size, -1, np.int32), queue, work
+    )
+    outliers = np.empty(0, np.int32)
+    while work[0] > 0:
+        # Those that had to wait for a neighbour go first. Those that failed are tried again only after them.
+        everyone = not len(outliers)
+        if everyone:
+            outliers = nodes_where(placement.reason != Reason.KEPT)
+            outliers = outliers[np.argsort(graph.degrees[outliers], kind="stable")]
         slots = _find_slots(
             graph, placement, placement.ranks(), placement.starts, outliers, distortion, window
         )
-        fits = slots != NOWHERE
+        fits = slots >= 0
         if not fits.any():
-            return placement
+            if everyone:
+                break
+            outliers = outliers[:0]
+            continue
         reason = placement.reason.copy()
         reason[outliers[fits]] = Reason.KEPT
         by_slot = np.argsort(slots[fits], kind="stable")
         order = np.insert(placement.order, (slots[fits][by_slot] + 1) // 2, outliers[fits][by_slot])
-        placement = measure(graph, Layout(reason, order))
+        placement, outliers = measure(graph, Layout(reason, order)), outliers[slots == LATER]
+        work[0] -= MEASURING * arcs
+    return placement
 
 
 @kernel
@@ -73,14 +89,19 @@ def _find_slots(
             if rank[u] >= 0:
                 window.queue[count] = rank[u]
                 count += 1
-        if not clear or count > 2 * distortion:
+        if count > 2 * distortion:
+            continue
+        if not clear or window.work[0] <= 0:
+            slots[i] = LATER
             continue
         if not count:
             slots[i], admitted[v] = 2 * len(placement.order), True
             continue
         shell_sort(window.queue, 0, count)
         length, first, last = _open_window(placement.segment, starts, taken, count, distortion, window)
-        if length:
+        if length == LATER:
+            slots[i] = LATER
+        elif length:
             _measure_window(graph, placement, rank, v, length, distortion, window)
             at = _best_place(length, first, last, distortion, window)
             if at != NOWHERE:
@@ -96,7 +117,7 @@ def _open_window(
 ) -> tuple[int, int, int]:
     """List the ranks that an outlier with the neighbours `queue[:count]` could affect.
 
-    Returns how many there are, 0 if the neighbours lie too far apart or any rank is taken, and the
+    Returns how many there are, 0 if the neighbours lie too far apart or LATER if a rank is taken, and the
     places of the first and the last neighbour.
     """
     neighbours = window.queue
@@ -116,7 +137,7 @@ def _open_window(
             continue
         for r in range(max(starts[s], begin), min(starts[s + 1], end)):
             if taken[r]:
-                return 0, 0, 0
+                return LATER, 0, 0
             window.ranks[length] = r
             length += 1
     return length, low - begin, low - begin + span
@@ -133,7 +154,7 @@ def _measure_window(
     window: Window,
 ) -> None:
     """Fill in the window as it would be with paths through the outlier, but no place for it yet."""
-    ranks, x, hops, reach, place, depth, queue = window
+    ranks, x, hops, reach, place, depth, queue, work = window
     for j in range(length):
         place[placement.order[ranks[j]]], hops[j] = j, distortion + 1
     queue[0], depth[outlier] = outlier, 0
@@ -141,6 +162,7 @@ def _measure_window(
     while head < tail and missing and depth[queue[head]] < distortion:
         u = queue[head]
         head += 1
+        work[0] -= 2 * (graph.indptr[u + 1] - graph.indptr[u])
         for arc in range(graph.indptr[u], graph.indptr[u + 1]):
             v = graph.indices[arc]
             if depth[v] < 0 and rank[v] >= 0:
@@ -180,6 +202,7 @@ def _best_place(length: int, first: int, last: int, distortion: int, window: Win
         j = max(at - distortion, 0)
         while j < at and (window.reach[j] < at or x[window.reach[j]] - x[j] + push <= distortion):
             j += 1
+        window.work[0] -= j - max(at - distortion, 0)
         if j == at:
             best, least = at, cost
     return best

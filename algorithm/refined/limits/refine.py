@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...graph.csr import Codes, Graph, Longs, Nodes, nodes_where
-from ...graph.traversal import components
-from ...layout import Layout, Placement, Reason, is_shapeless, measure
+from ...graph.traversal import component_starts, components
+from ...layout import LACK_OF_ROOM, Layout, Placement, Reason, is_shapeless, measure
 from ..course.spans import ranks_of
 from ..course.strategies import Course
 from ..faults.crowding import peel_crowded
@@ -34,7 +34,8 @@ def refine(
 ) -> Placement:
     """A rival has to be strictly better, so of equally good answers the one along the course stays."""
     affordable = TRIAL_ARCS // _largest_load(graph, placement)
-    if not affordable and not np.isin(placement.reason, (Reason.STRETCH, Reason.DENSE)).any():
+    evicted = np.count_nonzero(np.isin(placement.reason, LACK_OF_ROOM))
+    if not affordable and evicted <= placement.outliers // NEGLIGIBLE:
         return placement
     can_anneal, tried = distortion >= ANNEAL_FROM and affordable >= len(RIVALS), set()
     rivals = RIVALS[: 1 if is_shapeless(graph.size, placement.outliers) else affordable + 2]
@@ -60,7 +61,7 @@ def refine(
 def _largest_load(graph: Graph, placement: Placement) -> int:
     """The work of one layout of the batch's largest component, in arcs."""
     load = graph.degrees + OUTLIER_ARCS * (placement.reason != Reason.KEPT)
-    return int(np.add.reduceat(load, components(graph).starts[:-1]).max()) + 1
+    return int(np.add.reduceat(load, component_starts(graph)[:-1]).max()) + 1
 
 
 def _lay_out_afresh(graph: Graph, reason: Codes, distortion: int, tight: bool, seed: int) -> Placement:

@@ -9,7 +9,7 @@ from ...graph.traversal import breadth_first
 from ...layout import Layout, Placement, edge_spans, measure
 from ..course.spans import ranks_of
 from ..course.strategies import Course
-from ..order.along import measurable
+from ..order.along import measure_nearly
 from ..order.blocks import block_order
 from ..order.guide import Pieces, end_to_end, smooth_order
 from ..order.sweep import sweep
@@ -68,8 +68,7 @@ def _best_first_order(pieces: Pieces, effort: int, offers: Sequence[Nodes]) -> t
 
     def offer(order: Nodes) -> Longs:
         nonlocal best, least
-        order = measurable(graph, Layout(np.zeros(graph.size, np.int8), order)).order
-        widths = _widths(graph, order, pieces.starts)
+        order, widths = _measured(graph, order, pieces.starts)
         better = widths < least
         best, least = np.where(better[piece], order, best), np.minimum(widths, least)
         return np.flatnonzero(better)
@@ -105,20 +104,20 @@ def _far_apart_roots(pieces: Pieces, count: int) -> Iterator[Nodes]:
 def _squeeze(graph: Graph, enough: int, effort: int, seed: int) -> tuple[Nodes, int]:
     """Ask the sweep for ever less, from the order of a connected graph's numbers. Also returns the width."""
     whole, order = np.array([0, graph.size]), np.arange(graph.size, dtype=np.int32)
-    width = int(_widths(graph, order, whole)[0])
+    width = measure(graph, Layout(np.zeros(graph.size, np.int8), order)).distortion
     step, effort = max(width // 8, 1), effort + 10 * len(graph.indices)
     while step and width > enough:
         attempt = order[
             sweep(induced(graph, order), whole, max(width - step, enough), effort, seed, evict=False)
         ]
         if len(attempt) == graph.size:
-            order, width = attempt, int(_widths(graph, attempt, whole)[0])
+            order, width = attempt, measure(graph, Layout(np.zeros(graph.size, np.int8), attempt)).distortion
         else:
             step //= 2
     return order, width
 
 
-def _widths(graph: Graph, order: Nodes, starts: Longs) -> Longs:
-    """The distortion of each piece."""
-    placement = measure(graph, Layout(np.zeros(graph.size, np.int8), order))
-    return np.maximum.reduceat(edge_spans(graph, order, placement.coordinate), starts[:-1])
+def _measured(graph: Graph, order: Nodes, starts: Longs) -> tuple[Nodes, Longs]:
+    """The order, or one near it that is quick to measure, and the distortion of each piece."""
+    _, order, coordinate, _, _ = measure_nearly(graph, Layout(np.zeros(graph.size, np.int8), order))
+    return order, np.maximum.reduceat(edge_spans(graph, order, coordinate), starts[:-1])

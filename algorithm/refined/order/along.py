@@ -5,7 +5,7 @@ import numpy as np
 from ...graph.csr import Graph, Nodes, induced
 from ...graph.distance import WORK, Ruler, distance, new_ruler
 from ...graph.traversal import breadth_first
-from ...layout import Layout, Placement, Reason, group_by_segment, measure
+from ...layout import Layout, Placement, Reason, group_by_segment, measure_grouped
 from ...runtime.jit import kernel
 from .blocks import tree_walk
 from .sweep import search_effort, sweep
@@ -18,19 +18,21 @@ GROWTH = 1.15  # of the distortion, from one attempt to the next
 
 def lay_along(graph: Graph, layout: Layout, *, enough: int, seed: int) -> Placement:
     """The placement of this order, in which a thin line is drawn tight, down to a distortion of `enough`."""
-    placement = measure(graph, measurable(graph, layout))
+    placement = measure_nearly(graph, layout)
+    if placement.distortion <= enough:
+        return placement
     line, starts = induced(graph, placement.order), placement.starts
     target = max((int(line.degrees.max()) + 1) // 2, enough, 1)
     while target < placement.distortion and THIN * target <= np.diff(starts).max():
         order = sweep(line, starts, target, search_effort(line) // 4, seed, evict=False)
         if len(order) == line.size:
-            return measure(graph, Layout(layout.reason, placement.order[order]))
+            return measure_grouped(graph, layout.reason, placement.order[order], placement.segment)
         target = max(target + 1, int(GROWTH * target))
     return placement
 
 
-def measurable(graph: Graph, layout: Layout) -> Layout:
-    """The layout, or one near it whose coordinates can be found in time proportional to the graph.
+def measure_nearly(graph: Graph, layout: Layout) -> Placement:
+    """The placement of this layout, or of one near it whose coordinates can be found in time proportional to the graph.
 
     Across a wide mesh or a bushy tree, the next node in a trend is far away, and finding how far would
     take a search as large as the graph. There each slab of the order follows a spanning tree instead.
@@ -45,7 +47,7 @@ def measurable(graph: Graph, layout: Layout) -> Layout:
             rank = tree_walk(breadth_first(induced(graph, order), starts[:-1].astype(np.int32)), starts)
         walked = order[rank[np.lexsort((rank // slab, segment[rank]))]]
         slab *= 4
-    return Layout(layout.reason, walked)
+    return measure_grouped(graph, layout.reason, walked, segment)
 
 
 @kernel

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...graph.csr import Floats, Graph, Longs, Nodes, induced
 from ...graph.traversal import breadth_first, components
-from ...layout import Placement
 from ...runtime.jit import kernel
 
 LEAST_SMOOTHING, MOST_SMOOTHING = 12, 200  # rounds
@@ -40,11 +39,6 @@ def end_to_end(graph: Graph, kept: Nodes) -> Pieces:
     order = breadth_first(rest, found.nodes[found.starts[1:] - 1]).order
     order = order[np.argsort(found.labels(rest.size)[order], kind="stable")]
     return Pieces(induced(rest, order), kept[order], found.starts)
-
-
-def lean_along(graph: Graph, placement: Placement) -> Nodes:
-    """Along the order, the hops from the segment's first node minus the hops from its last."""
-    return Pieces(induced(graph, placement.order), placement.order, placement.starts).lean()
 
 
 def smooth_order(pieces: Pieces) -> Nodes:
