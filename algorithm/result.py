@@ -144,7 +144,9 @@ class Result:
 
     def __str__(self) -> str:
         summary = self.summary
-        size = f"{counted(summary['nodes'], 'node')} and {counted(summary['edges'], 'edge')}"
+        size = counted(summary["nodes"], "node")
+        if summary["edges"] is not None:  # an early record in Neo4j does not say
+            size += f" and {counted(summary['edges'], 'edge')}"
         lines = [f"{self.status}: {size}, by the {summary['method']} method", *self._findings()]
         return "\n  ".join([*lines, *(f"warning: {warning}" for warning in self.warnings)])
 

@@ -7,57 +7,62 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
-from typing import cast
+from dataclasses import replace
+from typing import Any, cast
 from uuid import UUID
 
 import httpx
 from prefect import artifacts, get_run_logger
 from prefect.exceptions import MissingContextError
 
-from graphline.algorithm import Result
-
 from . import report
-from .job import Rows
+from .job.writing import Solved
 from .progress import Progress, tracking
-from .report.wording import headline
+from .report.wording import changes, headline
 
 UPDATE_SECONDS = 2.0
 PROGRESS_KEY = "graphline-progress"
 
-_CAPTION = "The edges against the order, before and after the outliers are removed."
+_CAPTION = "The edges against the order."
 
 logger = logging.getLogger("graphline")
 
 
-def publish_summary(result: Result, picture: bytes) -> None:
+def publish_summary(solved: Solved, outcome: dict[str, Any]) -> None:
+    warnings = list(filter(None, [solved.withheld, *outcome["warnings"]]))
+    result = replace(solved.result, summary=outcome | {"warnings": warnings})
     heading, _, rest = report.summary_markdown(result).partition("\n")
     with _dispensable():
         artifacts.create_markdown_artifact(
-            f"{heading}\n\n{_inline(picture)}\n{rest}", "graphline-summary", f"{headline(result.summary)}."
+            f"{heading}\n\n{_picture(solved)}\n{rest}", "graphline-summary", f"{headline(outcome)}."
         )
 
 
 @contextmanager
-def publishing_illustration(result: Result, picture: bytes, outliers: Rows) -> Iterator[None]:
+def publishing_details(solved: Solved) -> Iterator[None]:
     """Publish from a thread, so that the work inside need not wait for the server."""
     with ThreadPoolExecutor(1) as pool:
-        published = pool.submit(copy_context().run, _publish_illustration, result, picture, outliers)
+        published = pool.submit(copy_context().run, _publish_details, solved)
         yield
         published.result()
 
 
-def _publish_illustration(result: Result, picture: bytes, outliers: Rows) -> None:
+def _publish_details(solved: Solved) -> None:
+    summary = solved.result.summary
     with _dispensable():
-        artifacts.create_markdown_artifact(_inline(picture), "graphline-picture", _CAPTION)
-        if outliers:
-            total = result.summary["outliers"]
+        artifacts.create_markdown_artifact(_picture(solved), "graphline-picture", _CAPTION)
+        if outliers := report.outlier_table(solved.result):
+            total = summary["outliers"]
             shown = "Every outlier" if len(outliers) == total else f"{len(outliers):,} of {total:,} outliers"
             artifacts.create_table_artifact(outliers, "graphline-outliers", f"{shown}, with the reason.")
+        if "changes" in summary:
+            artifacts.create_table_artifact([summary["changes"]], "graphline-changes", changes(summary))
 
 
-def _inline(picture: bytes) -> str:
+def _picture(solved: Solved) -> str:
     """As Markdown, because an image artifact prints its whole data URI across the page."""
-    return f"![{_CAPTION}](data:image/png;base64,{base64.b64encode(picture).decode()})"
+    assert solved.drawing
+    return f"![{_CAPTION}](data:image/png;base64,{base64.b64encode(solved.drawing.picture).decode()})"
 
 
 @contextmanager

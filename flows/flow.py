@@ -3,29 +3,27 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
 from prefect import get_client, get_run_logger
 from prefect.client.schemas.objects import FlowRun
 from prefect.context import FlowRunContext
-from prefect.states import Completed
-
-from graphline.algorithm.solving import solve
+from prefect.states import Completed, Failed
 
 from . import artifacts
 from .cache.store import Cache
 from .credentials import Neo4jCredentials
 from .form import IdleTab, lost_fields
-from .job import Job, size_of
+from .job.guards import WithheldError
+from .job.sequence import deliver, work_out
+from .job.settings import Job
+from .job.writing import whereabouts
 from .parameters import FileSource, Location, Neo4jSource, Neo4jTarget, Options
 from .report.wording import headline
 from .run_name import run_name
-from .runners.cached_illustration import cached_illustration
 from .runners.dask_runner import dask_runner
 from .runners.task_runner import TaskRunner
-from .runners.tasks import as_task
 from .secrets.discreet_flow import DiscreetFlow
 from .server.dead_runs import end_dead_runs, showing_life
 
@@ -47,8 +45,8 @@ def embed_graph(
     """Find the few nodes that tangle a graph, lay the others on a line, and write down where each belongs.
 
     Args:
-        source: Where the graph is: in files, or in Neo4j.
-        options: How tight the line must be, and how many nodes may be removed for it.
+        source: Where the graph or the points are: in files, or in Neo4j.
+        options: How tight the line must be, how many nodes may go for it, and when not to write it.
         credentials: The Neo4j login. Without it, the worker's NEO4J_USERNAME and NEO4J_PASSWORD are used.
         out: The absolute path of a folder for the results and their report. A file source that has
             nowhere else to write gets one in the user's data folder.
@@ -60,6 +58,8 @@ def embed_graph(
 
     Raises:
         InputError: The source, the options or the destination cannot be used. The message says why.
+        GraphlineError: The result is under `min_agreement` or `min_confidence`, and was not written.
+            The run then ends in the state Withheld.
 
     Notes:
         It costs what `embed` does, and a few requests to Prefect for each stage. A stage whose input and
@@ -76,20 +76,18 @@ def embed_graph(
     _warn_of_lost_fields()
     job = Job.checked(source, options, out, write_to, credentials.login if credentials else None)
     with _known_to_live(), artifacts.showing_progress(), _runner(dask_scheduler) as runner:
-        as_task("check", job.check_destinations, lambda _: "the results can be written")
-        labelled = as_task("read", job.read, size_of)
-        runner.require_fit(labelled.graph, job.request.method)
-        result = solve(labelled, job.request, job.start, runner)
-        picture, outliers = cached_illustration(runner, job, labelled, result)
-        del labelled
-        with artifacts.publishing_illustration(result, picture, outliers):
-            outcome = as_task("write", lambda: job.write(result, picture, outliers), _whereabouts)
-        artifacts.publish_summary(replace(result, summary=outcome), picture)
+        solved = work_out(job, runner)
+        with artifacts.publishing_details(solved):
+            outcome = deliver(job, solved, runner)
+        artifacts.publish_summary(solved, outcome)
     for warning in outcome["warnings"]:
         get_run_logger().warning(warning)
+    message = f"{headline(outcome)}. {whereabouts(outcome)}"
+    if outcome["withheld"]:
+        return Failed(name="Withheld", message=message, data=WithheldError(outcome))
     return Completed(
         name={"infeasible": "Infeasible", "rejected": "Rejected"}.get(outcome["status"], "Completed"),
-        message=f"{headline(outcome)}. {_whereabouts(outcome)}",
+        message=message,
         data=outcome,
     )
 
@@ -112,11 +110,6 @@ def _warn_of_lost_fields() -> None:
                 f"This run lacks the deployment's {', '.join(lost)}, because its schedule overrides the "
                 "whole parameter. If that is not meant, repeat the value in the schedule."
             )
-
-
-def _whereabouts(outcome: dict[str, Any]) -> str:
-    places = [outcome["neo4j"], outcome["folder"] and f"The results are in {outcome['folder']}"]
-    return " ".join(filter(None, places))
 
 
 @contextmanager

@@ -27,6 +27,12 @@ _Prefix = Annotated[
 ]
 _CreateIndex = Annotated[bool, Field(description="Index the coordinate, so that range queries are fast.")]
 _DryRun = Annotated[bool, Field(description="Say what would change in Neo4j, and change nothing there.")]
+_Neighbors = Annotated[
+    int, Field(ge=1, title="Neighbours", description="For points: how many others each one is joined to.")
+]
+_Metric = Annotated[
+    Literal["euclidean", "cosine"], Field(description="For points: how their distance is measured.")
+]
 
 
 def _for_the_form(schema: dict[str, Any]) -> None:
@@ -41,10 +47,11 @@ class _Parameters(BaseModel):
 
 
 class FileSource(_Parameters):
-    """An edge list with one row for each edge, as Parquet or text.
+    """Files that hold a graph, such as an edge list in Parquet or text, or that hold points.
 
-    A `source` for `embed_graph`, whose fields mean what the arguments of `read_edges` do. Making one
-    touches no file. An unknown field, or a password in the path, raises pydantic's `ValidationError`.
+    A `source` for `embed_graph`, whose fields mean what the arguments of `read_edges`, `read_points` and
+    `knn_graph` do. Making one touches no file. An unknown field, or a password in a path, raises pydantic's
+    `ValidationError`.
 
     Examples:
         >>> FileSource(path="roads.csv", source_column="from", target_column="to").source_column
@@ -67,6 +74,30 @@ class FileSource(_Parameters):
     comment: str | None = Field(
         default=None, description="For text: the characters that start a comment line. Usually detected."
     )
+    format: Text = Field(default="", description="Such as csv, gfa, metis or matrix. Usually detected.")
+    source_kind: Text = Field(
+        default="", description="If each end is numbered on its own: what the sources are, such as Grave."
+    )
+    target_kind: Text = Field(default="", description="And what the targets are, such as Artefact.")
+    length: Text = Field(
+        default="", description="The column with each edge's distance. A matrix's is called weight."
+    )
+    strength: Text = Field(default="", description="Or the column with its similarity, count or overlap.")
+    points: bool = Field(
+        default=False, description="Each row is a point, and its numeric columns are its coordinates."
+    )
+    vector: Text = Field(
+        default="", description="Or the column that holds each point as a list, or columns between commas."
+    )
+    id_column: Text = Field(
+        default="", description="For points and the node table: the column of ids. Usually detected."
+    )
+    n_neighbors: _Neighbors = 15
+    metric: _Metric = "euclidean"
+    colour_by: Text = Field(
+        default="", description="Colour the report by this column of the node table or of the points."
+    )
+    node_table: Location = Field(default="", description="A file with a row for each node, to colour by.")
 
 
 class Neo4jSource(_Parameters):
@@ -83,9 +114,10 @@ class Neo4jSource(_Parameters):
     database: _Database = ""
     labels: list[str] = Field(default=[], description="Take the nodes that have any of these labels.")
     relationships: list[str] = Field(default=[], description="Take the relationships of any of these types.")
-    key: Text = Field(
+    key: Text | dict[str, str] = Field(
         default="",
-        description="The property that identifies a node, such as id. Blank uses elementId, which is risky.",
+        description="The property that identifies a node, such as id, or one for each label. "
+        "Blank uses elementId, which is risky.",
     )
     query: Text = Field(
         default="", description="Or select the edges with read-only Cypher that returns source and target."
@@ -93,6 +125,17 @@ class Neo4jSource(_Parameters):
     parameters: dict[str, Any] = Field(
         default={}, description="Values for the query's $parameters. Not for secrets."
     )
+    where: Text = Field(default="", description="Use only some relationships, as in: score >= 0.5")
+    length: Text = Field(
+        default="", description="The relationship property, or the query's column, that holds a distance."
+    )
+    strength: Text = Field(default="", description="Or the one that holds a similarity, count or overlap.")
+    vector: Text = Field(
+        default="", description="Or join each node to its nearest by this property, such as an embedding."
+    )
+    n_neighbors: _Neighbors = 15
+    metric: _Metric = "euclidean"
+    colour_by: Text = Field(default="", description="Colour the report by this property of the nodes.")
     prefix: _Prefix = "line"
     create_index: _CreateIndex = False
     dry_run: _DryRun = False
@@ -111,7 +154,9 @@ class Neo4jTarget(_Parameters):
     uri: _Uri
     database: _Database = ""
     labels: list[str] = Field(default=[], description="Look among the nodes that have any of these labels.")
-    key: str = Field(description="The property that holds the ids used in the file.")
+    key: str | dict[str, str] = Field(
+        description="The property that holds the ids used in the file, or one for each label."
+    )
     prefix: _Prefix = "line"
     create_index: _CreateIndex = False
     dry_run: _DryRun = False
@@ -120,7 +165,7 @@ class Neo4jTarget(_Parameters):
 class Options(_Parameters):
     """What to ask for. With neither limit, graphline finds the truest order and measures its distortion.
 
-    The `options` of `embed_graph`, whose fields mean what the arguments of `embed` do.
+    The `options` of `embed_graph`, whose first five fields mean what the arguments of `embed` do.
 
     Examples:
         >>> Options(distortion=5).model_dump(exclude_unset=True)
@@ -144,4 +189,16 @@ class Options(_Parameters):
     start: Text | int = Field(default="", description="The id of a node whose end of the line comes first.")
     seed: int = Field(
         default=0, ge=0, description="The same graph, options and seed always give the same result."
+    )
+    from_previous: bool = Field(
+        default=False, description="Keep as near to the result at the destination as the new graph allows."
+    )
+    min_agreement: Annotated[float, Field(ge=-1, le=1)] | None = Field(
+        default=None,
+        description="Write nothing if the order agrees less than this with the one at the destination, "
+        "by Kendall's tau: 1 is the same order. Choose float to give one.",
+    )
+    min_confidence: Annotated[float, Field(ge=0, le=1)] | None = Field(
+        default=None,
+        description="Write nothing if the confidence, from 0 to 1, is under this. Choose float to give one.",
     )

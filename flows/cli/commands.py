@@ -1,11 +1,22 @@
-"""The commands that need no flow: `load`, `verify` and `clear`."""
+"""The commands that change Neo4j without a run: `load` and `clear`."""
 
 from typing import Annotated
 
 from cyclopts import Parameter
 
+from ..parameters import FileSource
 from ..progress import step
-from .flags import NEO4J, NO_FILE_FLAGS, NO_SELECTION, FileFlags, SelectionFlags, refuse
+from .flags import (
+    NEO4J,
+    NO_EDGE_FLAGS,
+    NO_FILE_FLAGS,
+    NO_SELECTION,
+    EdgeFlags,
+    FileFlags,
+    SelectionFlags,
+    given,
+    refuse,
+)
 from .terminal import say, warn, watching
 
 _NEO4J = Parameter(group=NEO4J)
@@ -16,56 +27,43 @@ def load(
     /,
     *,
     to: Annotated[str, _NEO4J],
-    label: Annotated[str, _NEO4J],
+    label: Annotated[str | None, _NEO4J] = None,
     relationship: Annotated[str, _NEO4J],
-    key: Annotated[str, _NEO4J],
+    key: Annotated[list[str], _NEO4J],
     database: Annotated[str | None, _NEO4J] = None,
+    edges: EdgeFlags = NO_EDGE_FLAGS,
     reading: FileFlags = NO_FILE_FLAGS,
 ) -> None:
-    """Load an edge list into Neo4j. Loading it again adds nothing.
+    """Load an edge list into Neo4j, with its other columns as properties. Loading it again adds nothing.
 
     Args:
         file: A file, folder, glob or object-store URI.
         to: The server's URI. The login comes from NEO4J_USERNAME and NEO4J_PASSWORD.
-        label: The label of the nodes.
+        label: The label of the nodes, if they are of one kind.
         relationship: The type of the relationships.
-        key: The property that gets each node's id.
+        key: The property that gets each node's id. For two kinds of node, KIND=PROPERTY for each.
         database: The database, if it is not the user's default one.
     """
+    source = FileSource(path=file, **given(edges, reading))
+    keys = SelectionFlags(label=[label] if label else [], key=key).keys()
+    if isinstance(keys, str) and not label:
+        refuse("The nodes need a label. Give --label, or --key KIND=PROPERTY for each kind of node.")
     with watching():
         from graphline.connectors import neo4j
 
-        from ..job import read_file
+        from ..job.conflicts import check_source
+        from ..job.reading import read_edge_file
 
+        check_source(source)
         connection = neo4j.Connection(to, database=database)
         with step("read"):
-            edges = read_file(reading.source(file))
+            table = read_edge_file(source, keep_columns=True)
         with step("load") as loading:
             loaded = neo4j.load(
-                connection, edges, label=label, relationship=relationship, key=key, progress=loading.advance
+                connection, table, label=label, relationship=relationship, key=keys, progress=loading.advance
             )
     warn(*loaded.warnings)
     say(str(loaded))
-
-
-def verify(file: str, folder: str, /, *, reading: FileFlags = NO_FILE_FLAGS) -> None:
-    """Check a result and its certificate against the edges, with code that shares nothing with the solver.
-
-    Args:
-        file: The edge list that the result was made from.
-        folder: The result folder.
-    """
-    with watching():
-        from graphline.connectors import read_result
-        from graphline.connectors.verify import verify
-
-        from ..job import read_file
-
-        with step("read"):
-            result, edges = read_result(folder), read_file(reading.source(file))
-        with step("verify"):
-            verdict = verify(edges, result)
-    say(verdict)
 
 
 def clear(
@@ -91,7 +89,7 @@ def clear(
     with watching():
         from graphline.connectors import neo4j
 
-        from ..job import selection_of
+        from ..job.settings import selection_of
 
         connection = neo4j.Connection(uri, database=selection.database)
         only = selection_of(selection.source(uri)) if one_job else None

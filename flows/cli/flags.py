@@ -5,26 +5,66 @@ import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from itertools import pairwise
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any, Literal, NoReturn
 
 from cyclopts import Group, Parameter
 
-from ..parameters import FileSource, Neo4jSource
+from ..parameters import Neo4jSource
 
-FILES = Group("Files", sort_key=2)
-NEO4J = Group("Neo4j", sort_key=3)
+EDGES = Group("Edges", sort_key=2)
+POINTS = Group("Points", sort_key=3)
+FILES = Group("Files", sort_key=4)
+NEO4J = Group("Neo4j", sort_key=5)
+
+
+@Parameter(name="*", group=EDGES)
+@dataclass(frozen=True, kw_only=True)
+class EdgeFlags:
+    """Which edges, and their weights.
+
+    Args:
+        where: Use only some rows or relationships, as in "type = 'ROAD' and score >= 0.5".
+        length: The column or relationship property that holds a distance. A matrix's is called weight.
+        strength: Or the one that holds a similarity, a count or an overlap.
+    """
+
+    where: str | None = None
+    length: str | None = None
+    strength: str | None = None
+
+
+@Parameter(name="*", group=POINTS)
+@dataclass(frozen=True, kw_only=True)
+class PointFlags:
+    """How to make a graph of points.
+
+    Args:
+        points: Each row of the file is a point, and its numeric columns are its coordinates.
+        vector: Or the list column or node property that holds each point, or columns between commas.
+        id_column: The column of ids, among the points or in a node table. Usually detected.
+        n_neighbors: How many others each point is joined to, in place of 15.
+        metric: How their distance is measured, in place of euclidean.
+    """
+
+    points: bool | None = None
+    vector: str | None = None
+    id_column: str | None = None
+    n_neighbors: int | None = None
+    metric: Literal["euclidean", "cosine"] | None = None
 
 
 @Parameter(name="*", group=FILES)
 @dataclass(frozen=True, kw_only=True)
 class FileFlags:
-    """How to read an edge list.
+    """How to read a file.
 
     Args:
         source_column: The column with one end of each edge. Usual names are found without this.
         target_column: The column with the other end.
-        where: Use only some rows, as in "type = 'ROAD' and score >= 0.5".
-        delimiter: For text: what separates columns. Usually detected, as are the next three.
+        source_kind: If each end is numbered on its own: what the sources are, such as Grave.
+        target_kind: And what the targets are.
+        format: Such as csv, gfa, metis or matrix. Usually detected, as are the next four.
+        delimiter: For text: what separates columns.
         header: For text: whether the first row names the columns.
         encoding: For text: its encoding, such as cp1252.
         comment: For text: the characters that start a comment line.
@@ -32,14 +72,13 @@ class FileFlags:
 
     source_column: str | None = None
     target_column: str | None = None
-    where: str | None = None
+    source_kind: str | None = None
+    target_kind: str | None = None
+    format: str | None = None
     delimiter: str | None = None
     header: Annotated[bool | None, Parameter(negative="--no-header")] = None
     encoding: str | None = None
     comment: str | None = None
-
-    def source(self, path: str) -> FileSource:
-        return FileSource(path=path, **asdict(self))
 
 
 @Parameter(name="*", group=NEO4J, show_default=False)
@@ -52,7 +91,7 @@ class SelectionFlags:
         relationship: The relationships of this type. Repeat it for several.
         query: Or the edges that this read-only Cypher returns as source and target.
         parameter: NAME=VALUE for the query's $NAME. VALUE is read as JSON, or else as text.
-        key: The property that identifies a node.
+        key: The property that identifies a node. Or LABEL=PROPERTY, repeated for each label.
         database: The database, if it is not the user's default one.
     """
 
@@ -60,23 +99,41 @@ class SelectionFlags:
     relationship: list[str] = field(default_factory=list)
     query: str | None = None
     parameter: list[str] = field(default_factory=list)
-    key: str | None = None
+    key: list[str] = field(default_factory=list)
     database: str | None = None
 
-    def source(self, uri: str, **writing: Any) -> Neo4jSource:
+    def keys(self) -> str | dict[str, str]:
+        """One property for all nodes, or one for each label. Blank if there is none."""
+        pairs = [key.partition("=") for key in self.key]
+        by_label = {label: name for label, equals, name in pairs if equals}
+        # A lone property may have = in its name, if what comes before it is none of the given labels.
+        if len(pairs) <= 1 and (not by_label or (self.label and pairs[0][0] not in self.label)):
+            return "".join(self.key)
+        if len(by_label) < len(pairs):
+            refuse("Give one --key PROPERTY for all nodes, or one --key LABEL=PROPERTY for each label.")
+        return by_label
+
+    def source(self, uri: str, **more: Any) -> Neo4jSource:
         return Neo4jSource(
             uri=uri,
             database=self.database or "",
             labels=self.label,
             relationships=self.relationship,
-            key=self.key or "",
+            key=self.keys(),
             query=self.query or "",
             parameters=dict(map(_query_parameter, self.parameter)),
-            **writing,
+            **more,
         )
 
 
-NO_FILE_FLAGS, NO_SELECTION = FileFlags(), SelectionFlags()
+NO_EDGE_FLAGS, NO_POINT_FLAGS, NO_FILE_FLAGS = EdgeFlags(), PointFlags(), FileFlags()
+NO_SELECTION = SelectionFlags()
+
+
+def given(*groups: EdgeFlags | PointFlags | FileFlags | dict[str, Any]) -> dict[str, Any]:
+    """The flags that were typed."""
+    values = (group if isinstance(group, dict) else asdict(group) for group in groups)
+    return {name: value for flags in values for name, value in flags.items() if value not in (None, [])}
 
 
 def _query_parameter(text: str) -> tuple[str, Any]:
@@ -99,9 +156,8 @@ def refuse_blanks(arguments: Sequence[str]) -> None:
 
 def refuse_given(flags: dict[str, Any], reason: str) -> None:
     """A flag that would be ignored is a mistake worth hearing of."""
-    for name, value in flags.items():
-        if value not in (None, []):
-            refuse(f"--{name.replace('_', '-')} {reason}")
+    for name in given(flags):
+        refuse(f"--{name.replace('_', '-')} {reason}")
 
 
 def refuse(message: str) -> NoReturn:

@@ -3,24 +3,38 @@
 import os
 import tempfile
 from contextlib import nullcontext
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from cyclopts import Group, Parameter
 
-from ..parameters import FileSource, Neo4jSource, Neo4jTarget, Options
+from ..parameters import FileSource, Options
 from ..secrets.uris import is_neo4j
 from ..server.local import LocalServer, head_start
 from ..server.telemetry import TELEMETRY_OFF
 from ..server.watchdog import watchdog
-from .exit_codes import NO_EMBEDDING, SUCCEEDED
-from .flags import NEO4J, NO_FILE_FLAGS, NO_SELECTION, FileFlags, SelectionFlags, refuse, refuse_given
+from .exit_codes import NO_EMBEDDING, SUCCEEDED, WITHHELD
+from .flags import (
+    NEO4J,
+    NO_EDGE_FLAGS,
+    NO_FILE_FLAGS,
+    NO_POINT_FLAGS,
+    NO_SELECTION,
+    EdgeFlags,
+    FileFlags,
+    PointFlags,
+    SelectionFlags,
+    given,
+    refuse_given,
+)
+from .places import places
 from .terminal import say, show_outcome, watching
 
 _JOB = Parameter(group=Group("The job", sort_key=1))
 _NEO4J = Parameter(group=NEO4J)
-_RUNNING = Parameter(group=Group("How it runs", sort_key=4))
+_AGAIN = Parameter(group=Group("Running again", sort_key=6), show_default=False)
+_REPORT = Parameter(group=Group("The report", sort_key=7))
+_RUNNING = Parameter(group=Group("How it runs", sort_key=8))
 
 
 def run(
@@ -33,6 +47,8 @@ def run(
     method: Annotated[Literal["refined", "paper"], _JOB] = "refined",
     start: Annotated[str | None, _JOB] = None,
     seed: Annotated[int, _JOB] = 0,
+    edges: EdgeFlags = NO_EDGE_FLAGS,
+    points: PointFlags = NO_POINT_FLAGS,
     file: FileFlags = NO_FILE_FLAGS,
     selection: SelectionFlags = NO_SELECTION,
     write_to: Annotated[str | None, _NEO4J] = None,
@@ -40,6 +56,11 @@ def run(
     create_index: Annotated[bool | None, _NEO4J] = None,
     dry_run: Annotated[bool | None, _NEO4J] = None,
     credentials: Annotated[str | None, _NEO4J] = None,
+    from_previous: Annotated[bool, _AGAIN] = False,
+    min_agreement: Annotated[float | None, _AGAIN] = None,
+    min_confidence: Annotated[float | None, _AGAIN] = None,
+    colour_by: Annotated[str | None, _REPORT] = None,
+    node_table: Annotated[str | None, _REPORT] = None,
     direct: Annotated[bool, _RUNNING, Parameter(show_default=False)] = False,
     dask_scheduler: Annotated[str | None, _RUNNING] = None,
 ) -> int:
@@ -58,27 +79,40 @@ def run(
         create_index: Index the coordinate.
         dry_run: Say what would change in Neo4j, and change nothing there.
         credentials: The name of a saved credentials block, in place of NEO4J_USERNAME and NEO4J_PASSWORD.
+        from_previous: Keep as near to the result at the destination as the new graph allows.
+        min_agreement: Write nothing and exit 4 if Kendall's tau with the order there is under this.
+        min_confidence: The same if the confidence, from 0 to 1, is under this.
+        colour_by: Colour the nodes by this column of the node table or the points, or this node property.
+        node_table: A file with a row for each node, to colour by.
         direct: Run without Prefect: no server, cache or retries.
         dask_scheduler: Run the stages on this Dask scheduler's workers, such as tcp://scheduler:8786.
     """
-    writing = {"prefix": prefix, "create_index": create_index, "dry_run": dry_run}
     if direct:
         refuse_given(
             {"credentials": credentials, "dask_scheduler": dask_scheduler}, "cannot go with --direct."
         )
     if not (is_neo4j(source) or write_to):
-        needless = {**asdict(selection), **writing, "credentials": credentials}
-        refuse_given(needless, "is for Neo4j. Add --write-to, or choose a file's rows with --where.")
-    origin, target = _places(source, write_to, file, selection, writing)
+        refuse_given({"credentials": credentials}, "is for Neo4j, and no Neo4j URI was given.")
+    reading = given(edges, points, file, {"colour_by": colour_by, "node_table": node_table})
+    origin, target = places(
+        source, write_to, reading, selection, prefix=prefix, create_index=create_index, dry_run=dry_run
+    )
+    options = Options(
+        distortion=distortion,
+        max_outliers=max_outliers,
+        method=method,
+        start=start or "",
+        seed=seed,
+        from_previous=from_previous,
+        min_agreement=min_agreement,
+        min_confidence=min_confidence,
+    )
 
     with watching(), nullcontext() if direct else head_start() as server:
-        from ..job import Job, folder_name
+        from ..job.settings import Job, folder_name
 
         if out is None and isinstance(origin, FileSource) and not target:
             out = folder_name(source)
-        options = Options(
-            distortion=distortion, max_outliers=max_outliers, method=method, start=start or "", seed=seed
-        )
         job = Job.checked(origin, options, out, target)
         if direct:
             from ..runners.direct import run_directly
@@ -100,6 +134,8 @@ def run(
                 dask_scheduler=dask_scheduler or "",
             )
     show_outcome(outcome)
+    if outcome["withheld"]:
+        return WITHHELD
     return SUCCEEDED if outcome["status"] in ("met", "relaxed") else NO_EMBEDDING
 
 
@@ -124,29 +160,6 @@ def demo(*, out: str = "graphline-demo") -> None:
     show_outcome(outcome, f"The outliers include {found} of the {SHORTCUTS} planted shortcuts.")
 
 
-def _places(
-    source: str, write_to: str | None, file: FileFlags, selection: SelectionFlags, writing: dict[str, Any]
-) -> tuple[FileSource | Neo4jSource, Neo4jTarget | None]:
-    """Where the graph comes from, and the database that gets a file's results."""
-    writing = {name: value for name, value in writing.items() if value is not None}
-    if is_neo4j(source):
-        refuse_given({**asdict(file), "write_to": write_to}, "is for a file, and the source is Neo4j.")
-        return selection.source(source, **writing), None
-    if not write_to:
-        return file.source(source), None
-    edges = {
-        "relationship": selection.relationship,
-        "query": selection.query,
-        "parameter": selection.parameter,
-    }
-    refuse_given(edges, "selects edges in Neo4j, but they come from the file.")
-    if selection.key is None:
-        refuse("--write-to needs --key: the property that holds the ids used in the file.")
-    return file.source(source), Neo4jTarget(
-        uri=write_to, database=selection.database or "", labels=selection.label, key=selection.key, **writing
-    )
-
-
 def _run_flow(
     server: LocalServer | None, block: str | None, *, fall_back: bool = False, **parameters: Any
 ) -> dict[str, Any]:
@@ -154,11 +167,14 @@ def _run_flow(
         os.environ.setdefault(name, value)  # Prefect reads them as it is imported
     from ..credentials import reference_to
     from ..flow import embed_graph
-    from ..job import warm_up
+    from ..job.guards import WithheldError
+    from ..job.reading import warm_up
     from ..server.session import prefect_session
 
     if server:
         warm_up()  # in the time that the server still needs
     with watchdog(), prefect_session(fall_back=fall_back, starting=server):
-        outcome: dict[str, Any] = embed_graph(**parameters, credentials=block and reference_to(block))
-        return outcome
+        try:
+            return dict(embed_graph(**parameters, credentials=block and reference_to(block)))
+        except WithheldError as withheld:
+            return withheld.outcome

@@ -46,13 +46,15 @@ def _safe(text: str) -> str:
 
 
 def show_outcome(outcome: dict[str, Any], *remarks: str) -> None:
-    from ..report.wording import headline, verdict
+    from ..report.wording import findings, headline
 
     _err.print()
     say(f"{headline(outcome)}.", "bold")
-    for line in filter(None, [verdict(outcome), *remarks, outcome["neo4j"]]):
+    for line in filter(None, [*findings(outcome), *remarks, outcome["neo4j"]]):
         say(line)
     warn(*outcome["warnings"])
+    if outcome["withheld"]:
+        complain(outcome["withheld"])
     if outcome["folder"]:
         say(f"Results: {outcome['folder']}")
         say(f"Report:  {Path(outcome['folder'], 'report.html')}")

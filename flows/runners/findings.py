@@ -1,5 +1,7 @@
 """What a stage found, in a few words for the run's log."""
 
+from numbers import Real
+
 import numpy as np
 
 from graphline.algorithm.layout import Placement, Reason
@@ -21,13 +23,14 @@ def finding(output: object) -> str:
     if isinstance(output, float | np.floating):
         return f"{output:.3g}"
     if isinstance(output, tuple):
-        parts = zip(getattr(output, "_fields", ()), map(_part, output), strict=False)
-        return "; ".join(f"{name.replace('_', ' ')}: {text}" for name, text in parts if text)
+        return "; ".join(filter(None, map(_part, getattr(output, "_fields", ()), output)))
     return ""
 
 
-def _part(value: object) -> str:
-    return str(value) if isinstance(value, int | np.integer) else finding(value)
+def _part(name: str, value: object) -> str:
+    """A bare figure gets its field's name, unless that says nothing."""
+    text = f"{value:,}" if isinstance(value, int | np.integer) else finding(value)
+    return f"{name.replace('_', ' ')}: {text}" if isinstance(value, Real) and name != "value" else text
 
 
 def counted(number: int, noun: str) -> str:

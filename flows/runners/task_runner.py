@@ -11,20 +11,25 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, cast
 
+import numpy as np
 from prefect.client.schemas.objects import State
 from prefect.settings import get_current_settings
 
+from graphline.algorithm import Result
 from graphline.algorithm.graph.csr import Graph
 from graphline.algorithm.request import Method
 from graphline.algorithm.runtime.source_digest import source_digest
-from graphline.algorithm.runtime.stages import Arguments, Output, Runner, StageRecord
+from graphline.algorithm.runtime.stages import Arguments, Output, StageRecord
 
 from ..cache.store import Cache
-from ..cache.values import digest
+from ..cache.values import Array, digest
+from ..job.sequence import JobRunner
 from ..progress import Step, step
+from ..report import Drawing, draw
+from .drawing_key import drawing_key
 from .findings import finding
 from .memory import require_local_fit
-from .tasks import found, run_task
+from .tasks import as_task, found, run_task
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,7 @@ def code_of(stage: Callable[..., Any]) -> str:
     return source_digest(stage.__code__.co_filename)
 
 
-class TaskRunner(Runner):
+class TaskRunner(JobRunner):
     """Runs stages in this process, each as a task, unless the cache has the result."""
 
     def __init__(self, cache: Cache, parallelism: int | None = None) -> None:
@@ -61,8 +66,20 @@ class TaskRunner(Runner):
         self._unpruned_bytes = 0
         self._can_store = True
 
+    def task(self, name: str, work: Callable[[], Output], describe: Callable[[Output], str]) -> Output:
+        return as_task(name, work, describe)
+
     def require_fit(self, graph: Graph, method: Method) -> None:
         require_local_fit(graph)
+
+    def drawing(self, graph: Graph, result: Result) -> Drawing:
+        def as_arrays() -> tuple[Array, Array, int]:
+            picture, edges, kept_edges = draw(graph, result)
+            return np.frombuffer(picture, np.uint8), edges, kept_edges
+
+        with step("picture") as taken:
+            picture, edges, kept = self.cached_task(drawing_key(graph, result), "picture", taken, as_arrays)
+        return Drawing(picture.tobytes(), edges, kept)
 
     def run(
         self, stage: Callable[Arguments, Output], /, *inputs: Arguments.args, **options: Arguments.kwargs

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, create_model
 from graphline.algorithm.errors import InputError
 
 from ..flow import embed_graph
-from ..job import Job
+from ..job.settings import Job
 from ..parameters import FileSource, Neo4jSource
 from ..secrets.uris import SECRET_IN_URI, holds_secret, redact
 

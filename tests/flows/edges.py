@@ -20,6 +20,12 @@ def clique(size):
     return list(itertools.combinations(range(size), 2))
 
 
+def arc(size):
+    """Points in order along a third of a circle."""
+    angle = np.linspace(0, 2, size)
+    return np.column_stack([np.cos(angle), np.sin(angle)])
+
+
 def save(path, edges):
     pairs = np.array(edges)
     pq.write_table(pa.table({"source": pairs[:, 0], "target": pairs[:, 1]}), path)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from prefect import flow
 
-from graphline.algorithm import InputError, embed, solving
+from graphline.algorithm import GraphlineError, InputError, embed, solving
 from graphline.algorithm.proof.obstructions import collect
 from graphline.algorithm.request import Answer
 from graphline.connectors import read_result
@@ -20,7 +20,7 @@ from tests.waiting import eventually
 
 pytestmark = pytest.mark.usefixtures("prefect_api", "cache_folder")
 
-NEVER_CACHED = {"check": "Completed", "read": "Completed", "write": "Completed"}
+NEVER_CACHED = dict.fromkeys(["check", "read", "recall", "write"], "Completed")
 
 
 def run(folder, edges, **options):
@@ -46,7 +46,9 @@ def test_the_flow_answers_as_embed_does_whether_computed_or_cached(tmp_path, opt
     run(tmp_path, edges, **options)
     assert answer(read_result(tmp_path / "out")) == expected
     assert all(stage["cached"] for stage in run(tmp_path, edges, **options)["stages"])
-    assert answer(read_result(tmp_path / "out")) == expected
+    again = read_result(tmp_path / "out")
+    assert again.summary.pop("changes")["agreement"] == 1
+    assert answer(again) == expected
 
 
 def test_a_new_process_finds_every_stage_cached_though_the_rows_are_shuffled(tmp_path, prefect_api):
@@ -72,7 +74,7 @@ def test_a_changed_edge_is_not_answered_from_the_cache(tmp_path):
     page = (tmp_path / "out/report.html").read_text()
     edges[-1] = (edges[-1][0], 30)
     assert not run(tmp_path, edges, distortion=2)["stages"][0]["cached"]
-    assert answer(read_result(tmp_path / "out")) == answer(embed(np.array(edges), distortion=2))
+    assert read_result(tmp_path / "out").to_arrow() == embed(np.array(edges), distortion=2).to_arrow()
     picture = page.partition("base64,")[2].partition('"')[0]
     assert picture not in (tmp_path / "out/report.html").read_text()
 
@@ -140,10 +142,23 @@ def test_infeasible_is_a_completed_run_of_that_name(tmp_path, prefect_api):
 
 
 def test_rejected_is_a_completed_run_of_that_name(tmp_path, prefect_api, monkeypatch):
-    monkeypatch.setitem(solving.METHODS, "paper", lambda *_: Answer(None, 1, collect([])))
+    monkeypatch.setattr(solving, "solve_paper", lambda *_: Answer(None, 1, collect([])))
     run(tmp_path, clique(3), distortion=1, max_outliers=0, method="paper")
     state = latest_flow_run(prefect_api)["state"]
     assert (state["type"], state["name"]) == ("COMPLETED", "Rejected")
+
+
+def test_a_withheld_run_fails_under_that_name_and_shows_what_changed(tmp_path, prefect_api):
+    run(tmp_path, tangled_lines(), distortion=2, start=0)
+    with pytest.raises(GraphlineError, match="agreement with the earlier result is -1"):
+        run(tmp_path, tangled_lines(), distortion=2, start=59, min_agreement=0.9)
+    recorded = latest_flow_run(prefect_api)
+    assert (recorded["state"]["type"], recorded["state"]["name"]) == ("FAILED", "Withheld")
+    assert "--min-agreement" in recorded["state"]["message"]
+    left = {item["key"]: item["data"] for item in records_of(prefect_api, "artifacts", recorded["id"])}
+    assert json.loads(left["graphline-changes"])[0]["agreement"] == -1
+    assert "was not written" in left["graphline-summary"]
+    assert read_result(tmp_path / "out").order[0] == 0
 
 
 def test_a_bad_folder_is_refused_before_the_source_is_read(tmp_path):

@@ -1,5 +1,7 @@
 """The command line and the flow, with a real Neo4j."""
 
+from pathlib import Path
+
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -10,6 +12,7 @@ from graphline.connectors.neo4j import load
 from graphline.flows import embed_graph
 from tests.connectors.neo4j.support import order_in, properties, records, snapshot
 from tests.fixtures.prefect import graphline
+from tests.flows.edges import arc
 
 SELECTION = ["--label", "Read", "--relationship", "OVERLAPS", "--key", "id"]
 
@@ -45,11 +48,70 @@ def test_load_run_and_clear_on_the_command_line(neo4j, prefect_api, edge_file, t
 
 
 @pytest.fixture
-def loaded(neo4j, prefect_api, monkeypatch):
+def server(neo4j, prefect_api, monkeypatch):
     for name, value in neo4j.env.items():
         monkeypatch.setenv(name, value)
-    load(neo4j.connection, EDGES, label="Read", relationship="OVERLAPS", key="id")
     return neo4j
+
+
+@pytest.fixture
+def loaded(server):
+    load(server.connection, EDGES, label="Read", relationship="OVERLAPS", key="id")
+    return server
+
+
+def test_one_command_takes_vectors_to_an_order_in_cypher(server, succeed):
+    frames = [{"id": IDS[i], "embedding": point} for i, point in enumerate(arc(200).tolist())]
+    server.cypher("UNWIND $frames AS frame CREATE (n:Frame) SET n = frame", frames=frames)
+    source = f"{server.uri} --label Frame --key id --vector embedding"
+    succeed(f"run {source}")
+    order = [row["n.id"] for row in server.cypher("MATCH (n:Frame) RETURN n.id ORDER BY n.line_position")]
+    assert order in (IDS, IDS[::-1])
+    assert succeed(f"verify {source}").startswith("Verified")
+
+
+def test_two_kinds_with_weights_and_a_filter_from_loading_to_clearing(server, cli, succeed):
+    rows = [(grave, grave + step, 2, "sure") for grave in range(10) for step in (0, 1)] + [(0, 9, 1, "stray")]
+    Path("finds.csv").write_text(
+        "source,target,depth,state\n" + "".join(f"{a},{b},{c},{d}\n" for a, b, c, d in rows)
+    )
+    kinds, keys, where = (
+        "--source-kind Grave --target-kind Pot",
+        "--key Grave=id --key Pot=code",
+        "--where state='sure'",
+    )
+    succeed(f"load finds.csv --to {server.uri} --relationship HOLDS {kinds} {keys}")
+    loaded = snapshot(server)
+
+    succeed(
+        f"run {server.uri} {keys} {where} --length depth --start Pot:0 --colour-by code --out out --direct"
+    )
+    pots = server.cypher("MATCH (n:Pot) RETURN n.line_position AS at ORDER BY n.code")
+    assert [pot["at"] - pots[0]["at"] for pot in pots] == pytest.approx(range(0, 44, 4), abs=0.5)
+    assert "11 of" in Path("out/report.html").read_text()
+    succeed(f"verify {server.uri} {keys}")
+    succeed(f"verify {server.uri} out {keys} {where}")
+
+    succeed(f"run finds.csv {kinds} {where} --write-to {server.uri} {keys} --prefix file --direct")
+    succeed(f"verify finds.csv {server.uri} {kinds} {where} {keys} --prefix file")
+    assert cli(f"verify finds.csv {server.uri} {kinds} {keys} --prefix file")[0] == 1
+    for prefix in "line", "file":
+        succeed(f"clear {server.uri} {keys} --prefix {prefix}")
+    assert snapshot(server) == loaded
+
+
+def test_a_nightly_job_keeps_its_order_records_its_changes_and_withholds_a_turn(loaded, cli, succeed):
+    run = f"run {loaded.uri} {' '.join(SELECTION)} --distortion 3"
+    succeed(f"{run} --direct --start {embed(EDGES, distortion=3).order[-1]}")
+    order, before = order_in(loaded), snapshot(loaded)
+    assert cli(f"{run} --direct --min-agreement 0.9")[0] == 4
+    assert snapshot(loaded) == before
+
+    shortcut = "MATCH (n:Read) WHERE n.id IN $ids MERGE (new:Read {id: 2000}) CREATE (new)-[:OVERLAPS]->(n)"
+    loaded.cypher(shortcut, ids=[IDS[60], IDS[140]])
+    assert "1 node added, 1 new outlier" in succeed(f"{run} --from-previous --min-agreement 0.9")
+    assert order_in(loaded) == order
+    assert [(r["added"], r["newOutliers"], r["agreement"]) for r in records(loaded)] == [(1, 1, 1)]
 
 
 def test_a_file_and_a_query_give_the_same_properties(loaded, edge_file):

@@ -11,27 +11,15 @@ import pytest
 
 from graphline.algorithm import TransientError
 from graphline.connectors import read_result
-from graphline.flows import Neo4jCredentials, job
+from graphline.flows import Neo4jCredentials
 from graphline.flows.cli import run as run_command
-from graphline.flows.cli.app import execute
 from graphline.flows.cli.flags import SelectionFlags
 from graphline.flows.demo import SHORTCUTS
-from graphline.flows.runners import direct, tasks
+from graphline.flows.job import sequence, writing
+from graphline.flows.runners import tasks
 from tests.fixtures.prefect import configured, graphline, latest_flow_run
-from tests.flows.edges import clique, save, tangled_lines
+from tests.flows.edges import clique, save
 from tests.waiting import eventually
-
-
-@pytest.fixture
-def cli(tmp_path, monkeypatch, capsys):
-    """Runs a command in this process, in a folder with edges.parquet. Returns its code, output and errors."""
-    monkeypatch.chdir(tmp_path)
-    save(tmp_path / "edges.parquet", tangled_lines())
-
-    def call(command, *more):
-        return execute([*command.split(), *more]), *capsys.readouterr()
-
-    return call
 
 
 def modules_loaded_by(*arguments):
@@ -129,6 +117,27 @@ def test_infeasible_exits_3_and_relaxed_warns(cli, tmp_path):
         ("run neo4j://127.0.0.1 --query x --parameter 5", "NAME=VALUE"),
         ("run neo4j://neo4j:hunter2@127.0.0.1", "NEO4J_PASSWORD"),
         ("run edges.parquet --typo=bolt://neo4j:hunter2@127.0.0.1", "NEO4J_PASSWORD"),
+        ("run edges.parquet --length a --strength b", "not both"),
+        ("run edges.parquet --points --length a", "--length is for edges"),
+        ("run edges.parquet --vector v --source-column a", "--source-column is for edges"),
+        ("run edges.parquet --metric cosine", "--metric is for points"),
+        ("run edges.parquet --points --n-neighbors 0", "n-neighbors"),
+        ("run edges.parquet --id-column a", "--id-column is for points"),
+        ("run edges.parquet --source-kind A", "--target-kind"),
+        ("run edges.parquet --colour-by a", "Add --node-table"),
+        ("run edges.parquet --node-table edges.parquet", "--colour-by"),
+        ("run edges.parquet --colour-by a --node-table nodes.csv", "nodes.csv"),
+        ("run edges.parquet --min-confidence 80", "min-confidence"),
+        ("run neo4j://127.0.0.1 --colour-by a", "Add --out"),
+        ("run neo4j://127.0.0.1 --points", "--points is for a file"),
+        ("run neo4j://127.0.0.1 --write-to neo4j://127.0.0.1", "second URI"),
+        ("run neo4j://127.0.0.1 --key id --key A=id", "LABEL=PROPERTY"),
+        ("run neo4j://127.0.0.1 --key A=id --key A=code", "LABEL=PROPERTY"),
+        ("run neo4j://127.0.0.1 --query x --where a>1", "--query or --where"),
+        ("load edges.parquet --to neo4j://127.0.0.1 --relationship T --key id", "--label"),
+        ("verify edges.parquet", "Give the result"),
+        ("verify edges.parquet out --prefix p", "--prefix"),
+        ("verify edges.parquet neo4j://127.0.0.1", "--key"),
         ("clear neo4j://127.0.0.1 --label Read", "--prefix"),
         ("verify edges.parquet nowhere", "nowhere"),
     ],
@@ -147,8 +156,14 @@ def test_query_parameters_are_json_or_else_text():
     assert flags.source("neo4j://127.0.0.1").parameters == expected
 
 
+def test_a_key_is_for_each_label_unless_it_names_none_of_those_given():
+    assert SelectionFlags(key=["A=id", "B=a=b"]).keys() == {"A": "id", "B": "a=b"}
+    assert SelectionFlags(label=["A"], key=["A=id"]).keys() == {"A": "id"}
+    assert SelectionFlags(label=["A"], key=["a=b"]).keys() == "a=b"
+
+
 def test_an_unexpected_fault_exits_1_with_a_traceback_only_on_request(cli, monkeypatch):
-    monkeypatch.setattr(direct, "solve", lambda *_: 1 / 0)
+    monkeypatch.setattr(sequence, "solve", lambda *_: 1 / 0)
     code, _, err = cli("run edges.parquet --direct")
     assert (code, "ZeroDivisionError" in err, "Traceback" in err) == (1, True, False)
     monkeypatch.setenv("GRAPHLINE_DEBUG", "1")
@@ -159,7 +174,7 @@ def test_an_unexpected_fault_exits_1_with_a_traceback_only_on_request(cli, monke
 def test_ctrl_c_stops_the_other_threads_too_and_writes_nothing(cli, monkeypatch, tmp_path):
     finished = []
 
-    def solve(labelled, request, start, runner):
+    def solve(labelled, request, start, runner, previous):
         def work(part):
             if part == 0:
                 os.kill(os.getpid(), signal.SIGINT)
@@ -171,7 +186,7 @@ def test_ctrl_c_stops_the_other_threads_too_and_writes_nothing(cli, monkeypatch,
         finally:
             finished.append(len(runner.records) < 50)
 
-    monkeypatch.setattr(direct, "solve", solve)
+    monkeypatch.setattr(sequence, "solve", solve)
     code, _, err = cli("run edges.parquet --direct --out out")
     assert (code, finished) == (130, [True])
     assert err.endswith("Interrupted.\n")
@@ -186,7 +201,7 @@ def test_a_write_is_marked_by_how_its_last_attempt_ended(cli, prefect_api, monke
         if next(left, None) is not None:
             raise TransientError("The disk is away.")
 
-    monkeypatch.setattr(job, "write_result", write_result)
+    monkeypatch.setattr(writing, "write_result", write_result)
     monkeypatch.setattr(tasks.task_named("write"), "retry_delay_seconds", 0)
     code, _, err = cli("run edges.parquet --distortion 2")
     [row] = [line for line in err.splitlines() if line[2:].startswith("write")]

@@ -32,7 +32,7 @@ class Compound(NamedTuple):
         (Placement(REASON, KEPT, KEPT, np.array([0, 1, 1]), 3), "1 outlier, 2 segments, distortion 3"),
         (Cuts(REASON), "1 of 4 nodes removed"),
         (collect([(0, [KEPT]), (0, [KEPT])]), "2 obstructions"),
-        (Compound(Cuts(REASON), KEPT, 7), "first cuts: 1 of 4 nodes removed; rounds: 7"),
+        (Compound(Cuts(REASON), KEPT, 7), "1 of 4 nodes removed; rounds: 7"),
         (0.98765, "0.988"),
         ((KEPT, "a whole page"), ""),
         (None, ""),

@@ -1,6 +1,6 @@
 import pytest
 
-from graphline.flows.job import folder_name
+from graphline.flows.job.settings import folder_name
 
 
 @pytest.mark.parametrize(

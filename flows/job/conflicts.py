@@ -1,0 +1,46 @@
+"""Settings that do not fit together. One that would be ignored is a mistake worth hearing of."""
+
+from graphline.algorithm import InputError
+
+from ..parameters import FileSource, Neo4jSource
+
+_FOR_EDGES = ("length", "strength", "source_column", "target_column", "source_kind", "target_kind")
+_FOR_POINTS = ("n_neighbors", "metric")
+
+
+def holds_points(source: FileSource | Neo4jSource) -> bool:
+    return bool(source.vector or (isinstance(source, FileSource) and source.points))
+
+
+def check_source(source: FileSource | Neo4jSource) -> None:
+    given = source.model_dump(exclude_defaults=True)
+
+    def refuse(names: tuple[str, ...], reason: str) -> None:
+        for name in names:
+            if name in given:
+                raise InputError(f"--{name.replace('_', '-')} {reason}")
+
+    if holds_points(source):
+        refuse(_FOR_EDGES, "is for edges, and points are joined by their distances. Leave it out.")
+    else:
+        refuse(_FOR_POINTS, "is for points. Add --points or --vector, or leave it out.")
+        if "node_table" not in given:
+            refuse(("id_column",), "is for points or a --node-table. An edge's ends are in --source-column.")
+    if source.length and source.strength:
+        raise InputError("Give --length or --strength, not both: an edge has one weight.")
+    if ("source_kind" in given) != ("target_kind" in given):
+        raise InputError("Give both --source-kind and --target-kind, or neither.")
+
+
+def check_colouring(source: FileSource | Neo4jSource, *, has_folder: bool, has_database: bool) -> None:
+    has_table = isinstance(source, FileSource) and bool(source.node_table)
+    if not source.colour_by:
+        if has_table:
+            raise InputError("--node-table is for the report's colours. Name its column with --colour-by.")
+    elif not has_folder:
+        raise InputError("--colour-by is for the report, which is written to a folder. Add --out.")
+    elif not (has_table or has_database or holds_points(source)):
+        raise InputError(
+            "--colour-by names a value of each node, and the source holds edges. Add --node-table, a file "
+            "with a row for each node."
+        )

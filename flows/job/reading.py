@@ -1,0 +1,89 @@
+"""A source's edges, points and colours, through the connector that suits it."""
+
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from graphline import connectors
+from graphline.algorithm.inputs.graphs import as_graph
+from graphline.algorithm.inputs.labelled import LabelledGraph
+
+from ..parameters import FileSource, Neo4jSource
+from ..report import check_colours
+from .conflicts import holds_points
+
+if TYPE_CHECKING:
+    from .settings import Database
+
+
+def read_edges(
+    source: FileSource | Neo4jSource, database: "Database | None"
+) -> tuple[pa.Table, pa.Array | None]:
+    """The edges, and any further nodes."""
+    if isinstance(source, FileSource):
+        return read_edge_file(source), None
+    from graphline.connectors import neo4j
+
+    assert database
+    connection, destination = database
+    return neo4j.read_graph(connection, destination.selection, **_given(source, "length", "strength"))
+
+
+def read_edge_file(file: FileSource, *, keep_columns: bool = False) -> pa.Table:
+    return connectors.read_edges(
+        file.path,
+        file.source_column or None,
+        file.target_column or None,
+        keep_columns=keep_columns,
+        **_given(file, "length", "strength", "source_kind", "target_kind"),
+        **_layout(file),
+    )
+
+
+def read_points(source: FileSource | Neo4jSource, database: "Database | None") -> pa.Table:
+    if isinstance(source, FileSource):
+        return connectors.read_points(source.path, **_given(source, "vector", "id_column"), **_layout(source))
+    from graphline.connectors import neo4j
+
+    assert database
+    connection, destination = database
+    return neo4j.read_points(connection, destination.selection, source.vector)
+
+
+def read_colours(source: FileSource | Neo4jSource, database: "Database | None", ids: pa.Array) -> pa.Table:
+    """From the node table, or else from the file of points, or else from the nodes in Neo4j."""
+    if isinstance(source, FileSource) and (source.node_table or holds_points(source)):
+        path, layout = (source.node_table, {}) if source.node_table else (source.path, _layout(source))
+        colours = connectors.read_node_values(path, source.colour_by, source.id_column or None, **layout)
+    else:
+        from graphline.connectors import neo4j
+
+        assert database
+        connection, destination = database
+        colours = neo4j.read_property(connection, destination.selection, source.colour_by, ids)
+    check_colours(colours)
+    return colours
+
+
+def numbered(edges: pa.Table, nodes: pa.Array | None = None) -> LabelledGraph:
+    """A reader gives a column `length` or `strength` only if it was asked to."""
+    names = edges.column_names
+    return as_graph(edges, nodes, length="length" in names, strength="strength" in names)
+
+
+def warm_up() -> None:
+    """Load the compiler and the first kernels, which takes longer than reading a small graph."""
+    numbered(pa.table({"source": [0], "target": [1]}))
+
+
+def _layout(file: FileSource) -> dict[str, Any]:
+    return {
+        "header": file.header,
+        "comment": file.comment,
+        **_given(file, "where", "delimiter", "encoding", "format"),
+    }
+
+
+def _given(source: FileSource | Neo4jSource, *names: str) -> dict[str, Any]:
+    """A reader takes None where a parameter is blank."""
+    return {name: getattr(source, name) or None for name in names}

@@ -1,0 +1,100 @@
+"""The steps of a run, in order, for any way of running them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import pyarrow as pa
+
+from graphline.algorithm import Result
+from graphline.algorithm.changes import with_changes
+from graphline.algorithm.graph.csr import Graph
+from graphline.algorithm.inputs.edge_table import counted, warnings_of
+from graphline.algorithm.inputs.labelled import LabelledGraph
+from graphline.algorithm.inputs.points import neighbour_edges
+from graphline.algorithm.request import Method
+from graphline.algorithm.runtime.stages import Output, Runner
+from graphline.algorithm.solving import solve
+
+from ..progress import step
+from ..report import Drawing
+from .conflicts import holds_points
+from .earlier import recall
+from .guards import objection
+from .reading import numbered, read_colours, read_edges, read_points
+from .settings import Job
+from .writing import Solved, whereabouts, write
+
+
+class JobRunner(Runner, ABC):
+    """Runs the stages, and the steps around them."""
+
+    @abstractmethod
+    def task(self, name: str, work: Callable[[], Output], describe: Callable[[Output], str]) -> Output:
+        """Do work that touches the outside world. `describe` words its output for the run's log."""
+
+    @abstractmethod
+    def require_fit(self, graph: Graph, method: Method) -> None:
+        """Refuse a graph that the stages would run out of memory on."""
+
+    @abstractmethod
+    def drawing(self, graph: Graph, result: Result) -> Drawing | None:
+        """None, if there is nowhere to show one."""
+
+
+def work_out(job: Job, runner: JobRunner) -> Solved:
+    """Everything but the writing. All is read first, so that a mistake costs no computing."""
+    source, options = job.source, job.options
+    runner.task("check", job.check_destinations, lambda _: "the results can be written")
+    labelled, colours = _read_graph(job, runner), None
+    runner.require_fit(labelled.graph, job.request.method)
+    if source.colour_by:
+        colours = _read(runner, "colours", lambda: read_colours(source, job.neo4j, labelled.ids), _values)
+    earlier = _read(runner, "recall", lambda: recall(job, labelled.ids), lambda found: found.finding)
+    warnings = [*labelled.warnings, *([] if colours is None else warnings_of(colours)), *earlier.warnings]
+    labelled = replace(labelled, warnings=tuple(dict.fromkeys(warnings)))
+
+    start = None if options.start == "" else options.start
+    result = solve(labelled, job.request, start, runner, earlier.result if options.from_previous else None)
+    if earlier.result:
+        result = with_changes(result, earlier.result)
+    drawing = runner.drawing(labelled.graph, result)
+    return Solved(result, drawing, colours, objection(result, earlier.result, options))
+
+
+def deliver(job: Job, solved: Solved, runner: JobRunner) -> dict[str, Any]:
+    """Write the result, unless it is withheld. Returns its summary, with where it went."""
+    return (
+        solved.outcome if solved.withheld else runner.task("write", lambda: write(job, solved), whereabouts)
+    )
+
+
+def _read_graph(job: Job, runner: JobRunner) -> LabelledGraph:
+    source = job.source
+    if not holds_points(source):
+        return _read(runner, "read", lambda: numbered(*read_edges(source, job.neo4j)), _size)
+    points = _read(runner, "read", lambda: read_points(source, job.neo4j), lambda p: counted(len(p), "point"))
+    return numbered(neighbour_edges(points, source.n_neighbors, source.metric, runner))
+
+
+def _read(
+    runner: JobRunner, name: str, read: Callable[[], Output], describe: Callable[[Output], str]
+) -> Output:
+    """A task that the terminal shows too."""
+
+    def shown() -> Output:
+        with step(name) as taken:
+            output = read()
+            taken.detail = describe(output)
+            return output
+
+    return runner.task(name, shown, describe)
+
+
+def _size(labelled: LabelledGraph) -> str:
+    return f"{counted(labelled.graph.size, 'node')}, {counted(labelled.graph.edge_count, 'edge')}"
+
+
+def _values(colours: pa.Table) -> str:
+    return counted(len(colours) - colours["value"].null_count, "value")

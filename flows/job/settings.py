@@ -1,0 +1,113 @@
+"""One run's settings, and all that can be found wrong with them before the work starts."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import platformdirs
+import xxhash
+
+from graphline.algorithm import InputError
+from graphline.algorithm.request import Request
+from graphline.connectors import results
+from graphline.connectors.files.places import locations
+
+from ..parameters import FileSource, Neo4jSource, Neo4jTarget, Options
+from .conflicts import check_colouring, check_source
+
+if TYPE_CHECKING:
+    from graphline.connectors.neo4j import Connection, Destination, Selection
+
+    Database = tuple[Connection, Destination]
+
+
+@dataclass(frozen=True)
+class Job:
+    """Make one with `checked`. `neo4j` is the database that gets the results, and may be the source too."""
+
+    source: FileSource | Neo4jSource
+    options: Options
+    request: Request
+    out: str | None
+    neo4j: "Database | None"
+    dry_run: bool
+
+    @classmethod
+    def checked(
+        cls,
+        source: FileSource | Neo4jSource,
+        options: Options,
+        out: str | None,
+        write_to: Neo4jTarget | None,
+        login: tuple[str, str] | None = None,
+    ) -> "Job":
+        """Refuses all that can be refused without touching a file or a server."""
+        request = Request.checked(options.distortion, options.max_outliers, options.method, options.seed)
+        if isinstance(source, Neo4jSource) and write_to:
+            raise InputError("A Neo4j source is also where its results go. Leave out write_to.")
+        place = write_to if isinstance(source, FileSource) else source
+        if out and "://" not in out:
+            out = str(Path(out).expanduser().absolute())
+        elif isinstance(source, FileSource) and not (out or place):
+            out = _lasting_folder(source.path)
+        check_source(source)
+        check_colouring(source, has_folder=bool(out), has_database=bool(place))
+        database = database_of(place, login) if place else None
+        return cls(source, options, request, out or None, database, bool(place and place.dry_run))
+
+    def check_destinations(self) -> None:
+        """Find out now, not after an hour's work, that the results would have nowhere to go."""
+        self.check_files()
+        if self.neo4j:
+            from graphline.connectors.neo4j import check_destination
+
+            check_destination(*self.neo4j, dry_run=self.dry_run)
+
+    def check_files(self) -> None:
+        folder = results.check_destination(self.out) if self.out else None
+        paths = [self.source.path, self.source.node_table] if isinstance(self.source, FileSource) else []
+        for path in [path for path in paths if path and "://" not in path]:
+            with locations.explaining(path):
+                locations.locate(path)
+            source = Path(path).expanduser().resolve()
+            if folder and (source.is_relative_to(folder) or folder.is_relative_to(source)):
+                raise InputError(f"The result folder {folder} and the source overlap. Give another --out.")
+
+
+def folder_name(source: str) -> str:
+    """For the results of data/edges.csv.gz, or of data/edges/*.csv: edges-graphline."""
+    plain = re.split(r"[*?\[]", source)[0]
+    stem = re.sub(r"[^\w-]+", "-", Path(plain).name.split(".")[0]).strip("-")
+    return f"{stem or 'edges'}-graphline"
+
+
+def _lasting_folder(source: str) -> str:
+    """Not in the current folder, which a Prefect worker deletes after the run."""
+    whole = source if "://" in source else str(Path(source).expanduser().absolute())
+    name = f"{folder_name(source)}-{xxhash.xxh32_hexdigest(os.fsencode(whole))}"
+    return str(platformdirs.user_data_path("graphline") / "results" / name)
+
+
+def selection_of(place: Neo4jSource | Neo4jTarget) -> "Selection":
+    from graphline.connectors.neo4j import Selection
+
+    if isinstance(place, Neo4jTarget):
+        return Selection(tuple(place.labels), key=place.key)
+    return Selection(
+        tuple(place.labels),
+        tuple(place.relationships),
+        place.query or None,
+        place.parameters,
+        place.key or None,
+        place.where or None,
+    )
+
+
+def database_of(place: Neo4jSource | Neo4jTarget, login: tuple[str, str] | None = None) -> "Database":
+    from graphline.connectors.neo4j import Connection, Destination
+
+    username, password = login or (None, None)
+    connection = Connection(place.uri, username, password, place.database or None)
+    return connection, Destination(selection_of(place), place.prefix, place.create_index)
