@@ -11,7 +11,7 @@ from ..faults.crowding import peel
 from ..faults.suspects import Suspects
 from ..faults.two_faced import row_end
 from .evidence import Evidence
-from .spans import FAR, ranks_of, typical_spans
+from .spans import FAR, far_spans, ranks_of
 
 UNHELD = 3  # faults that are as bad as one join with nothing to show for it
 FAINT = 0.2  # the suspicion that is enough for a node whose edges are not all near
@@ -28,7 +28,7 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     Where either end would do, one of `first` goes.
     """
     graph, rank = evidence.graph, ranks_of(order)
-    far = FAR * typical_spans(evidence._replace(affinity=np.ones(len(graph.indices))), order)
+    far = far_spans(evidence, order)
     false = from_edges(graph.size, *_false_edges(graph, rank, far, suspects.any_kind))
     removed = suspects.any_kind if first is None else suspects.any_kind | (first & (false.degrees > 0))
     stretch, middling = _stretches(graph, rank, far)
@@ -51,7 +51,7 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
 def count_flaws(evidence: Evidence, order: Nodes, suspects: Suspects) -> Longs:
     """For each component, its faults, and a few more for each place that no near edge crosses."""
     rank, (u, v) = ranks_of(order), evidence.graph.arcs()
-    span = (rank[v] - rank[u]) * (np.abs(rank[v] - rank[u]) <= FAR * typical_spans(evidence, order)[u])
+    span = (rank[v] - rank[u]) * (np.abs(rank[v] - rank[u]) <= far_spans(evidence, order)[u])
     unheld = np.cumsum(np.bincount(rank[u], np.sign(span), len(rank))) == 0
     flaws = (flag_faults(evidence, order, suspects) != Reason.KEPT) + UNHELD * unheld
     return np.add.reduceat(flaws, evidence.starts[:-1])

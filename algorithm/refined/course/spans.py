@@ -28,6 +28,26 @@ def typical_spans(evidence: Evidence, order: Nodes) -> Floats:
     return np.repeat(np.exp(logs / np.maximum(worth, 1e-300)), np.diff(evidence.starts))
 
 
+def seams(evidence: Evidence, order: Nodes) -> Floats:
+    """For each component, the share of its edges' worth that spans from half to four times what is far.
+
+    A false edge may span anything, so few fall in that range. The seams of a path that snakes are full of them.
+    """
+    rank, (u, v) = ranks_of(order), evidence.graph.arcs()
+    stretch = np.abs(rank[u] - rank[v]) / far_spans(evidence, order)[u]
+    worth, component = evidence.affinity * evidence.trust[u] * evidence.trust[v], evidence.component[u]
+    inside, total = (
+        np.bincount(component, w, len(evidence.starts) - 1)
+        for w in (worth * (stretch > 0.5) * (stretch <= 4), worth)
+    )
+    return inside / np.maximum(total, 1e-300)
+
+
+def far_spans(evidence: Evidence, order: Nodes) -> Floats:
+    """For each node, the span from which an edge is far. Weights have no say, as they favour the shortest."""
+    return FAR * typical_spans(evidence._replace(affinity=np.ones(len(evidence.affinity))), order)
+
+
 def polished(evidence: Evidence, order: Nodes) -> Nodes:
     """Move each node towards the middle of its neighbours, far ones aside.
 

@@ -15,12 +15,13 @@ from ..faults.suspects import DISTRUST, Suspects
 from .evidence import Evidence
 from .faults import count_flaws, flag_faults
 from .scaffold import NO_CONTIGS, Contigs, scaffold
-from .spans import costs, polished, ranks_of
+from .spans import costs, polished, ranks_of, seams
 from .trend import trends
 
 # A rival must save this share of the cost where two orders differ. Unfolding a line saves over a third.
 CLEAR_GAIN = 0.15
 SNAKING = 2.1  # and this over that stretch's length in reaches, since snaking through a few clusters pays too
+SEAMS = 0.02  # of the edges: with more in seams, an order has cut a sheet into strips
 TOLERANCES = (1, 3)  # in reaches: how far from a contig's end an edge still counts
 LARGE = 2_000_000  # arcs, from which a course that is not tangled gets no second opinion
 TANGLED = 0.5  # mean cost of an edge: a band has 0.3, and a band folded in three has 0.6
@@ -114,6 +115,8 @@ def better_of(evidence: Evidence, holder: Nodes, rival: Nodes | None) -> Nodes:
         return holder
     gain, reaches = _gains(evidence, holder, rival)
     wins = gain > CLEAR_GAIN + SNAKING / reaches
+    if wins.any():
+        wins &= seams(evidence, rival) < SEAMS + 1 / reaches
     return np.where(wins[evidence.component], _turned_like(evidence, rival, ranks_of(holder)), holder)
 
 
