@@ -1,6 +1,8 @@
 import re
 from pathlib import Path
 
+from scipy.stats import kendalltau
+
 from graphline.connectors import read_result
 from graphline.connectors.verify import verify
 
@@ -19,7 +21,8 @@ def test_the_readme_finds_its_chimera():
 
 def test_the_worked_example_recovers_the_spiral():
     names = run_python_in("docs/example.md")
-    assert names["tau"] > 0.99
+    on_curve = [row for row in names["result"].order if row < 3000]
+    assert kendalltau(on_curve, range(len(on_curve))).statistic > 0.99
     assert len(names["result"].outliers) <= 36
     assert verify(names["edges"], names["result"]).startswith("Verified (met)")
 

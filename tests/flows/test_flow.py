@@ -148,7 +148,12 @@ def test_rejected_is_a_completed_run_of_that_name(tmp_path, prefect_api, monkeyp
     assert (state["type"], state["name"]) == ("COMPLETED", "Rejected")
 
 
-def test_a_withheld_run_fails_under_that_name_and_shows_what_changed(tmp_path, prefect_api):
+def test_a_withheld_run_shows_what_changed_and_sets_off_the_manual_s_automation(tmp_path, prefect_api):
+    manual = (Path(__file__).parents[2] / "docs/operating.md").read_text()
+    trigger = json.loads(manual.partition("```json")[2].partition("```")[0])
+    automation = {"name": "alarm", "trigger": trigger, "actions": [{"type": "do-nothing"}]}
+    alarm = prefect_api.post("/automations/", json=automation).raise_for_status().json()["id"]
+    alerts = {"event": {"name": ["prefect.automation.triggered"]}}
     run(tmp_path, tangled_lines(), distortion=2, start=0)
     with pytest.raises(GraphlineError, match="agreement with the earlier result is -1"):
         run(tmp_path, tangled_lines(), distortion=2, start=59, min_agreement=0.9)
@@ -159,6 +164,8 @@ def test_a_withheld_run_fails_under_that_name_and_shows_what_changed(tmp_path, p
     assert json.loads(left["graphline-changes"])[0]["agreement"] == -1
     assert "was not written" in left["graphline-summary"]
     assert read_result(tmp_path / "out").order[0] == 0
+    assert eventually(lambda: prefect_api.post("/events/filter", json={"filter": alerts}).json()["events"])
+    prefect_api.delete(f"/automations/{alarm}").raise_for_status()
 
 
 def test_a_bad_folder_is_refused_before_the_source_is_read(tmp_path):

@@ -7,19 +7,21 @@ from types import SimpleNamespace
 
 import boto3
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 from moto.server import ThreadedMotoServer
 from prefect import flow
 
-from graphline.algorithm import GraphlineError, InputError, embed
+from graphline.algorithm import GraphlineError, InputError, embed, knn_graph
 from graphline.algorithm.graph.traversal import components
 from graphline.algorithm.inputs.graphs import as_graph
 from graphline.connectors import read_result
 from graphline.flows import FileSource, Neo4jCredentials, Options, embed_graph
 from graphline.flows.cache.store import Cache
 from graphline.flows.runners import dask_runner, memory
-from tests.flows.edges import answer, save, tangled_lines
+from tests.flows.edges import answer, arc, save, tangled_lines
 from tests.flows.runners import worker_stages
 
 pytestmark = pytest.mark.usefixtures("prefect_api", "cache_folder")
@@ -68,7 +70,9 @@ def bucket(cluster, monkeypatch):
 def run(folder, edges, address, **options):
     source = FileSource(path=save(folder / "edges.parquet", edges))
     outcome = embed_graph(source, Options(**options), out=str(folder / "out"), dask_scheduler=address)
-    assert answer(read_result(folder / "out")) == answer(embed(np.array(edges), **options))
+    written = read_result(folder / "out")
+    written.summary.pop("changes", None)
+    assert answer(written) == answer(embed(np.array(edges), **options))
     return outcome
 
 
@@ -94,6 +98,17 @@ def test_through_an_object_store_the_result_is_the_local_one(cluster, bucket, tm
     monkeypatch.setenv("GRAPHLINE_CACHE_LIMIT", "0")
     Cache.from_environment().prune()
     assert not bucket()
+
+
+def test_points_their_lengths_and_the_earlier_result_reach_the_workers(cluster, tmp_path):
+    pq.write_table(pa.table({"vector": arc(80).tolist()}), tmp_path / "points.parquet")
+    source = FileSource(path=str(tmp_path / "points.parquet"), points=True, n_neighbors=4)
+    edges, earlier = knn_graph(arc(80), 4), None
+    for options in Options(start=79), Options(from_previous=True):
+        embed_graph(source, options, out=str(tmp_path / "out"), dask_scheduler=cluster.address)
+        earlier = embed(edges, start=options.start or None, length=True, previous=earlier)
+        assert answer(read_result(tmp_path / "out")) == answer(earlier)
+        assert earlier.order[0] == 79
 
 
 def test_workers_are_not_sent_the_password(cluster):
