@@ -79,7 +79,7 @@ def appraise(graph: Graph, weights: Weights, placement: Placement, suspicion: Su
 
 @kernel
 def _stretch(graph: Graph, bearings: Bearings) -> Floats:
-    """From 0 to 1: twice the share of each node's edges that are far, where one that is nearly so counts in part."""
+    """From 0 to 1: twice the share of each node's edges that are far. One nearly so counts in part."""
     stretch = np.zeros(len(bearings.home))
     for u in range(len(stretch)):
         degree, far = graph.indptr[u + 1] - graph.indptr[u], FAR * bearings.typical[u]

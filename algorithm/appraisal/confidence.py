@@ -19,7 +19,10 @@ THIN_JOIN = 0.15  # two segments are well joined by this share of the edges that
 
 
 class Ties(NamedTuple):
-    """`crossing[r]` is the worth of the near edges between ranks r - 1 and r. The rest lists the far edges."""
+    """`crossing[r]` is the worth of the near edges between ranks r - 1 and r.
+
+    The rest lists the far edges. Their `worth` adds up to about the number of nodes that carry them.
+    """
 
     crossing: Floats
     low: Longs
@@ -28,7 +31,7 @@ class Ties(NamedTuple):
 
 
 class Joins(NamedTuple):
-    """The places that are in doubt, each just before its `rank`, and the tau that each is expected to cost."""
+    """The places in doubt, each just before its `rank`, and the tau that each is expected to cost."""
 
     rank: Longs
     confidence: Floats
@@ -39,14 +42,14 @@ def sharpness(bearings: Bearings, kept: Floats) -> Floats:
     """For each component, 1 for a path. Thickness, forks and folds all make edges long, and so lower it."""
     length, edges = (np.bincount(bearings.component, sums) for sums in (bearings.length, bearings.edges))
     blur = (length - edges) / np.maximum(edges, 1) / np.maximum(kept, 1)
-    return 1 / (1 + blur / HALF_SHARP)
+    return np.array(1 / (1 + blur / HALF_SHARP))
 
 
 @kernel
 def sort_edges(graph: Graph, bearings: Bearings, suspicion: Floats, ranks: int) -> Ties:
     steps, count = np.zeros(ranks + 1), 0
     low, high = np.empty(len(graph.indices) // 2, np.int64), np.empty(len(graph.indices) // 2, np.int64)
-    worth = np.empty(len(graph.indices) // 2)
+    worth, far_edges = np.empty(len(graph.indices) // 2), np.zeros(len(suspicion))
     for u in range(len(suspicion)):
         here = int(bearings.home[u] + 0.5)
         for arc in range(graph.indptr[u], graph.indptr[u + 1]):
@@ -54,11 +57,16 @@ def sort_edges(graph: Graph, bearings: Bearings, suspicion: Floats, ranks: int) 
             there = int(bearings.home[v] + 0.5)
             say = SUSPECT_SAY if max(suspicion[u], suspicion[v]) > 0.5 else 1
             if there - here > FAR * bearings.typical[u]:
-                low[count], high[count], worth[count] = here, there, say
+                low[count], high[count], worth[count] = u, v, say
+                far_edges[u] += 1
+                far_edges[v] += 1
                 count += 1
             elif there > here:
                 steps[here + 1] += say
                 steps[there + 1] -= say
+    for i in range(count):
+        worth[i] /= max(far_edges[low[i]], far_edges[high[i]])
+        low[i], high[i] = int(bearings.home[low[i]] + 0.5), int(bearings.home[high[i]] + 0.5)
     for rank in range(1, ranks):
         steps[rank] += steps[rank - 1]
     return Ties(steps[:ranks], low[:count], high[:count], worth[:count])
@@ -120,10 +128,10 @@ def doubtful_joins(placement: Placement, bearings: Bearings, ties: Ties, kept: F
     zone = np.cumsum(1 / (FAR * bearings.typical[placement.order]) + ~inside).astype(np.int64)
     guesses = Joins(weak, 1 - doubt[weak], np.minimum(loss, _tethers(ties, zone, share, weak)))
     contested = _contested(ties, inside, share, zone)
-    joins = Joins(*map(np.concatenate, zip(guesses, contested, strict=True)))
-    by_loss = np.argsort(-joins.loss, kind="stable")
-    distinct = by_loss[np.sort(np.unique(joins.rank[by_loss], return_index=True)[1])]
-    return Joins(*(column[distinct] for column in joins))
+    rank, confidence, loss = (np.append(*columns) for columns in zip(guesses, contested, strict=True))
+    by_loss = np.argsort(-loss, kind="stable")
+    distinct = by_loss[np.sort(np.unique(rank[by_loss], return_index=True)[1])]
+    return Joins(rank[distinct].astype(np.int64), confidence[distinct], loss[distinct])
 
 
 def _tethers(ties: Ties, zone: Longs, share: Floats, joins: Longs) -> Floats:
@@ -149,7 +157,8 @@ def _contested(ties: Ties, inside: Mask, share: Floats, zone: Longs) -> Joins:
         weakest[zone[ties.low]] + 1 << 32 | weakest[zone[ties.high]] + 1, return_inverse=True
     )
     low, high = (pairs >> 32) - 1, (pairs & 0xFFFFFFFF) - 1
-    rivalry = np.bincount(bundle, ties.worth, len(pairs)) / (ties.crossing[low] + ties.crossing[high] + 1e-9)
+    width = sum(np.sqrt(2 * ties.crossing[end] + 0.25) - 0.5 for end in (low, high))  # of a band, in nodes
+    rivalry = np.bincount(bundle, ties.worth, len(pairs)) / (width + 1e-9)
     doubt = np.clip(2 * rivalry - 1, 0, 1) * (low >= 0) * (high >= 0)
     turned = share[high] - share[low]
     loss = doubt / 4 * (1 - np.abs(1 - 2 * turned**2))

@@ -48,7 +48,8 @@ class Graph(NamedTuple):
     def arc_numbers(self, nodes: Nodes) -> Longs:
         """Where the edges that leave these nodes are in `indices`."""
         first, degrees = self.indptr[nodes], self.indptr[nodes + 1] - self.indptr[nodes]
-        return np.repeat(first - (np.cumsum(degrees) - degrees), degrees) + np.arange(degrees.sum())
+        numbers: Longs = np.repeat(first - (np.cumsum(degrees) - degrees), degrees) + np.arange(degrees.sum())
+        return numbers
 
     def arcs_from(self, nodes: Nodes) -> tuple[Nodes, Nodes]:
         """The two ends of the edges that leave these nodes."""

@@ -27,4 +27,5 @@ def affinities(graph: Graph, weights: Weights) -> Floats:
     usual = np.sqrt(np.bincount(u, weights.values / graph.degrees[u], graph.size))
     scale = usual[u] * usual[v]
     relative = np.divide(weights.values, scale, out=np.zeros(len(u)), where=scale > 0)
-    return np.maximum(relative if weights.kind == "strength" else np.exp(-2 * relative**2), FAINTEST)
+    closeness: Floats = relative if weights.kind == "strength" else np.exp(-2 * relative**2)
+    return np.maximum(closeness, FAINTEST)

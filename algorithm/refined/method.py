@@ -1,6 +1,6 @@
 """The default method: find the suspects, follow the graph's course, and then meet any limit that is given."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,8 +30,8 @@ ANY_TINY_GRAPH = 2 * TINY  # a tour of a spanning tree is shorter than this
 
 def solve_refined(graph: Graph, weights: Weights, memory: Memory, request: Request, runner: Runner) -> Answer:
     if not graph.size:
-        details = {"line_fit": None, "tradeoff": []}  # type: ignore[var-annotated]
-        return Answer(join([], []), request.distortion or 1, collect([]), [], details)
+        nothing: dict[str, Any] = {"line_fit": None, "tradeoff": []}
+        return Answer(join([], []), request.distortion or 1, collect([]), [], nothing)
     solver, budget = Solver(graph, weights, memory, runner, request.seed), request.max_outliers
     if request.distortion is not None:
         [placement], tradeoff = solver.within([request.distortion]), []

@@ -137,7 +137,7 @@ def _join_pieces(graph: Graph, false: Graph, piece: Nodes, leader: Nodes, candid
 
 
 def _stranded(graph: Graph, rank: Nodes, kept: Mask, most: int) -> Nodes:
-    """Crumbs that only outliers hold to the middle of a segment. If kept, they would have to go to its end."""
+    """Crumbs that only outliers hold to the middle of a segment. If kept, they would go to its end."""
     pieces = components(graph, kept)
     if not len(pieces.nodes):
         return pieces.nodes

@@ -12,7 +12,8 @@ from ...graph.csr import Floats, Graph, Longs, Mask, Nodes, nodes_where
 from ...runtime.jit import inner_kernel, kernel
 from .evidence import Evidence, corroborated
 
-MOST_ROUNDS = 80
+MOST_ROUNDS = 150
+NEAR_END = 4.0  # reaches
 CONSENT = 0.8  # an end accepts a join that scores this share of its own best
 SURE = 2.0  # a join goes first if it scores this many times its end's next best
 STRAY_REACHES, HOST_RATIO = 2, 4  # a stray is this short, and its mate this many times as long
@@ -60,14 +61,17 @@ def scaffold(evidence: Evidence, contigs: Contigs, tolerance: int = 1) -> Nodes:
     bordering = _bordering(graph, contig)
     live, stops = Graph(graph.indptr, graph.indices.copy()), np.where(bordering, graph.indptr[1:], 0)
     weights, place = corroborated(evidence, bordering), np.empty((graph.size, 2), np.int32)
+    hasty = False  # a join with no edge near it waits until no other is left, or it could take one's place
     for _ in range(MOST_ROUNDS):
         count = len(contigs.starts) - 1
         mates = Mates(np.full(2 * count, NOBODY, np.int32), np.zeros(2 * count), np.zeros(2 * count))
-        _find_mates(live, stops, weights, reach, contigs, place, mates)
+        _find_mates(live, stops, weights, reach, hasty, contigs, place, mates)
         partner, stray = _match(contigs.starts, reach, mates)
         contigs = _join(contigs, partner, stray, _lodge(live, stops, weights, contigs, place, stray))
-        if len(contigs.starts) - 1 == count:
+        stuck = len(contigs.starts) - 1 == count
+        if stuck and hasty:
             break
+        hasty = stuck
     return contigs.order[np.argsort(evidence.component[contigs.order], kind="stable")]
 
 
@@ -83,7 +87,14 @@ def _bordering(graph: Graph, contig: Nodes) -> Mask:
 
 @kernel
 def _find_mates(
-    live: Graph, stops: Longs, weights: Floats, reach: int, contigs: Contigs, place: Nodes, mates: Mates
+    live: Graph,
+    stops: Longs,
+    weights: Floats,
+    reach: int,
+    hasty: bool,
+    contigs: Contigs,
+    place: Nodes,
+    mates: Mates,
 ) -> None:
     """Score each way to join two contigs by how densely edges would then cross the join.
 
@@ -94,7 +105,7 @@ def _find_mates(
     for contig in range(count):
         for i in range(starts[contig], starts[contig + 1]):
             place[order[i], 0], place[order[i], 1] = contig, i - starts[contig]
-    slot, met, ties = np.full(count, -1, np.int32), np.empty(count, np.int32), np.empty((count, 5))
+    slot, met, ties = np.full(count, -1, np.int32), np.empty(count, np.int32), np.empty((count, 6))
     for contig in range(count):
         size, scale, others = starts[contig + 1] - starts[contig], 1 / reach, 0
         for i in range(size):
@@ -109,7 +120,7 @@ def _find_mates(
                 kept += 1
                 if slot[other] < 0:
                     slot[other], met[others] = others, other
-                    for way in range(5):  # the four ways to join, and then all the weight
+                    for way in range(6):  # the four ways to join, all the weight, and the edges
                         ties[others, way] = 0
                     others += 1
                 at, back, far = slot[other], size - 1 - i, starts[other + 1] - starts[other] - 1 - j
@@ -118,13 +129,16 @@ def _find_mates(
                 ties[at, 2] += weight * nearness((i + far + 1) * scale)
                 ties[at, 3] += weight * nearness((back + far + 1) * scale)
                 ties[at, 4] += weight
+                ties[at, 5] += 1
             stops[u] = kept
         for at in range(others):
             other = met[at]
             length = starts[other + 1] - starts[other]
             slot[other], density = -1, 1 / _room(size * scale, length * scale)
-            # A short contig that holds the middle of another belongs there, and not at its end.
-            least = nearness(2 * STRAY_REACHES) * ties[at, 4] * (min(size, length) <= STRAY_REACHES * reach)
+            if min(size, length) <= STRAY_REACHES * reach:  # if it holds the other's middle, it belongs there
+                least = nearness(NEAR_END) * ties[at, 4]
+            else:
+                least = 0 if hasty else nearness(NEAR_END) * ties[at, 4] / ties[at, 5]
             for way in range(4):
                 end, score = 2 * contig + (way & 1), ties[at, way] * density
                 mates.second[end] = max(mates.second[end], min(score, mates.best[end]))

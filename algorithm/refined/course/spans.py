@@ -31,7 +31,7 @@ def typical_spans(evidence: Evidence, order: Nodes) -> Floats:
 def seams(evidence: Evidence, order: Nodes) -> Floats:
     """For each component, the share of its edges' worth that spans from half to four times what is far.
 
-    A false edge may span anything, so few fall in that range. The seams of a path that snakes are full of them.
+    A false edge may span anything, so few fall in that range. A path that snakes leaves seams of them.
     """
     rank, (u, v) = ranks_of(order), evidence.graph.arcs()
     stretch = np.abs(rank[u] - rank[v]) / far_spans(evidence, order)[u]

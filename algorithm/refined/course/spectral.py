@@ -15,7 +15,7 @@ def slowest_modes(graph: Graph, affinity: Floats, starts: Longs, guess: Floats, 
     """
     within = np.arange(graph.size) - np.repeat(starts[:-1], np.diff(starts))
     modes = np.column_stack([guess, np.sin(within * np.sqrt(2.0)) + np.abs(guess)])
-    degree = np.bincount(graph.arcs()[0], affinity, graph.size)
+    degree = np.bincount(graph.arcs()[0], affinity, graph.size).astype(np.float64)
     _iterate(graph, affinity, degree, starts, rounds, modes, np.zeros_like(modes))
     return modes
 

@@ -61,17 +61,16 @@ def follow_course(graph: Graph, weights: Weights, suspects: Suspects, memory: Me
 
 
 def _afresh(evidence: Evidence, suspects: Suspects) -> Nodes:
-    trend = by_trend(evidence, suspects.any_kind)
-    order = better_of(evidence, trend, untangled(evidence, suspects.shortcut))
+    order = trend = by_trend(evidence, suspects.any_kind)
+    if (rival := untangled(evidence, suspects.shortcut)) is not None:
+        order = sounder_of(evidence, suspects, trend, rival)
     for tolerance in TOLERANCES if _deserves_rivals(evidence, order) else ():
         rival = better_of(evidence, trend, scaffolded(evidence, tolerance))
         if np.array_equal(rival, trend):
             break
-        # Where both have beaten the trend, neither gains by snaking, and the one with fewer flaws is right.
-        flaws, rival_flaws = (count_flaws(evidence, one, suspects) for one in (order, rival))
-        gain, _ = _gains(evidence, order, rival)
-        wins = np.where(rival_flaws < flaws, gain > -CLEAR_GAIN, (rival_flaws == flaws) & (gain > 0))
-        order = np.where(wins[evidence.component], rival, better_of(evidence, order, rival))
+        order = sounder_of(
+            evidence, suspects, order, np.where(_differs(evidence, rival, trend), rival, order)
+        )
     return order
 
 
@@ -109,15 +108,27 @@ def _deserves_rivals(evidence: Evidence, order: Nodes) -> bool:
     return len(evidence.affinity) < LARGE or costs(evidence, order).sum() > TANGLED * evidence.affinity.sum()
 
 
-def better_of(evidence: Evidence, holder: Nodes, rival: Nodes | None) -> Nodes:
+def better_of(evidence: Evidence, holder: Nodes, rival: Nodes) -> Nodes:
     """For each component, the rival's order if it clearly shortens the edges where the two differ."""
-    if rival is None:
-        return holder
     gain, reaches = _gains(evidence, holder, rival)
     wins = gain > CLEAR_GAIN + SNAKING / reaches
     if wins.any():
         wins &= seams(evidence, rival) < SEAMS + 1 / reaches
     return np.where(wins[evidence.component], _turned_like(evidence, rival, ranks_of(holder)), holder)
+
+
+def sounder_of(evidence: Evidence, suspects: Suspects, holder: Nodes, rival: Nodes) -> Nodes:
+    """`better_of`, for a rival that does not snake. It then also wins by having fewer flaws."""
+    flaws, rival_flaws = (count_flaws(evidence, order, suspects) for order in (holder, rival))
+    gain, reaches = _gains(evidence, holder, rival)
+    wins = np.where(
+        rival_flaws < flaws, -gain < CLEAR_GAIN + SNAKING / reaches, (rival_flaws == flaws) & (gain > 0)
+    )
+    return np.where(wins[evidence.component], rival, better_of(evidence, holder, rival))
+
+
+def _differs(evidence: Evidence, one: Nodes, other: Nodes) -> Mask:
+    return np.logical_or.reduceat(one != other, evidence.starts[:-1])[evidence.component]
 
 
 def _gains(evidence: Evidence, holder: Nodes, rival: Nodes) -> tuple[Floats, Floats]:

@@ -16,7 +16,7 @@ DISTRUST, CONVICTED = 0.3, 0.02
 
 
 class Suspects(NamedTuple):
-    """`suspicion` is from 0 to 1 for every node. `two_faced` leaves out those that a thin line runs through."""
+    """`suspicion` is from 0 to 1. `two_faced` leaves out the nodes that a thin line runs through."""
 
     shortcut: Mask
     two_faced: Mask

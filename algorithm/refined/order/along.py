@@ -32,7 +32,7 @@ def lay_along(graph: Graph, layout: Layout, *, enough: int, seed: int) -> Placem
 
 
 def measure_nearly(graph: Graph, layout: Layout) -> Placement:
-    """The placement of this layout, or of one near it whose coordinates can be found in time proportional to the graph.
+    """The placement of this layout, or of one near it that can be measured in time linear in the graph.
 
     Across a wide mesh or a bushy tree, the next node in a trend is far away, and finding how far would
     take a search as large as the graph. There each slab of the order follows a spanning tree instead.
@@ -40,7 +40,7 @@ def measure_nearly(graph: Graph, layout: Layout) -> Placement:
     alive = layout.reason == Reason.KEPT
     order, segment = group_by_segment(graph, alive, layout.order)
     ruler, budget = new_ruler(alive), MEASURING_PASSES * len(graph.indices) + 10**7
-    slab, walked, rank = LEAST_SLAB, order, np.arange(len(order))
+    slab, walked, rank = LEAST_SLAB, order, order[:0]
     while slab < 4 * len(order) and not _is_measurable(graph, ruler, walked, segment, budget):
         if walked is order:
             starts = np.flatnonzero(np.diff(segment, prepend=-1, append=-1))
