@@ -25,33 +25,36 @@ def recall(job: Job, ids: pa.Array) -> Earlier:
         from graphline.connectors.neo4j import read_stored
 
         if stored := read_stored(*job.neo4j, ids):
-            return Earlier(stored, "the earlier result in Neo4j")
+            return _judged(stored, "Neo4j")
     if not job.out or not any(Path(job.out).glob("*.json")):
         return Earlier()
     try:
-        result = read_result(job.out)
+        return _judged(read_result(job.out), "the folder")
     except InputError:
-        return Earlier(warnings=(_unusable(job.out),))
+        return _unusable("the folder")
+
+
+def _judged(result: Result, place: str) -> Earlier:
     if result.status in ("infeasible", "rejected"):
         return Earlier()
-    if not _is_sound(result):
-        return Earlier(warnings=(_unusable(job.out),))
-    return Earlier(result, "the earlier result in the folder")
+    return Earlier(result, f"the earlier result in {place}") if _is_sound(result) else _unusable(place)
 
 
 def _is_sound(result: Result) -> bool:
-    """Whether what a run takes from it has the right types. A folder can be edited."""
+    """Whether what a run takes from it has the right types. A stored result can be edited."""
     nodes = result.to_arrow()
     return (
-        isinstance(result.distortion, int)
+        result.status in ("met", "relaxed")
+        and isinstance(result.distortion, int)
         and 0 <= result.distortion < 2**31
         and pa.types.is_boolean(nodes["outlier"].type)
         and all(pa.types.is_integer(nodes[name].type) for name in ("rank", "segment"))
     )
 
 
-def _unusable(folder: str) -> str:
-    return (
-        f"The earlier result in {folder} is damaged, or is from a newer graphline. This run went on without "
+def _unusable(place: str) -> Earlier:
+    warning = (
+        f"The earlier result in {place} is damaged, or is from a newer graphline. This run went on without "
         "it, so it cannot say what changed."
     )
+    return Earlier(warnings=(warning,))

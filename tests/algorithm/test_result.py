@@ -29,6 +29,12 @@ SUMMARY = {
 RESULT = Result(NODES, SUMMARY, {})
 
 
+def test_a_result_prints_though_its_record_did_not_count_the_edges():
+    result = embed([("a", "b"), ("b", "c")], distortion=1)
+    result.summary["edges"] = None
+    assert str(result).startswith("met: 3 nodes, by the refined method")
+
+
 def test_the_attributes_speak_of_the_callers_nodes():
     assert (RESULT.status, RESULT.distortion, RESULT.lower_bound) == ("met", 1, 1)
     assert RESULT.outliers == {"hub"}

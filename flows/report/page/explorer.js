@@ -67,7 +67,8 @@ class Explorer {
     byId("rename").onchange = () => this.rename();
     this.rename();
     if (!levels) return;
-    byId("height").add(new Option(this.colourName, "value", true, true));
+    const taken = [...byId("height").options].some((option) => option.text === this.colourName);
+    byId("height").add(new Option(`${taken ? "your " : ""}${this.colourName}`, "value", true, true));
     const swatch = (background, className = "") =>
       element("i", { className, style: `background: ${background}` });
     const [least, most] = bounds(levels).map((level) => labels[levels.indexOf(level)] ?? "");

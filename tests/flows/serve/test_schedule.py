@@ -6,7 +6,7 @@ from tests.fixtures.prefect import records_of
 from tests.production.serving import PATIENCE, serving
 from tests.waiting import eventually
 
-NEVER_CACHED = {"check", "read", "write"}
+NEVER_CACHED = {"check", "read", "recall", "write"}
 
 
 def test_a_schedule_fires_and_its_second_run_comes_from_the_cache(tmp_path, prefect_api, cache_folder):
