@@ -15,16 +15,18 @@ from ..proof.obstructions import Obstructions, collect, combine, lower_bound
 from ..request import Answer, Request
 from ..runtime.stages import Runner
 from .batches import Batch, join, split
+from .course.choice import LARGE
 from .course.spans import ranks_of
-from .course.strategies import LARGE, Course, follow_course
+from .course.strategies import Course, follow_course
 from .faults.suspects import Suspects, find_suspects
 from .limits.exact import solve_exactly
-from .limits.refine import lay_out, refine
+from .limits.refine import lay_out, lay_out_as_before, refine
 from .limits.tighten import keep_all
 from .limits.tradeoff import Curve, least_distortion
 from .line_fit import line_fit
 from .order.along import lay_along
 
+STEADY = 1.2  # an earlier answer is worth keeping at this many times its outliers
 ANY_TINY_GRAPH = 2 * TINY  # a tour of a spanning tree is shorter than this
 
 
@@ -98,11 +100,12 @@ class Solver:
             if batch.tiny:
                 return self._exactly(job[1], c)
             memory = self.memory.of(batch.nodes)
-            if memory.distortion:
-                course = course.without(memory.outlier)
+            if memory.known and 0 < memory.distortion <= c:
+                recalled = course.recalling(batch.graph, memory)
+                placement = self.runner.run(lay_out_as_before, batch.graph, recalled, distortion=c)
+                if placement.outliers <= STEADY * np.count_nonzero(recalled.reason):
+                    return placement
             placement = self.runner.run(lay_out, batch.graph, course, distortion=c, seed=self.seed)
-            if memory.distortion and placement.outliers <= np.count_nonzero(memory.outlier):
-                return placement
             return self.runner.run(
                 refine, batch.graph, placement, course, suspects, distortion=c, seed=self.seed
             )

@@ -39,11 +39,10 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
 
     reason[_bridges(graph, false, reason == Reason.KEPT, stretch)] = Reason.KEPT
 
-    blurred = (
-        np.add.reduceat(middling, evidence.starts[:-1]) > BLURRED * np.diff(graph.indptr[evidence.starts])
-    )[evidence.component]
-    doubtful = nodes_where((reason != Reason.KEPT) & ((stretch < CLEAR) | blurred))
-    reason[_beyond_the_share(evidence, doubtful, (suspects.suspicion + np.minimum(stretch, 1))[doubtful])] = 0
+    blurred = np.add.reduceat(middling - BLURRED * graph.degrees, evidence.starts[:-1])[evidence.component] > 0
+    grounds = suspects.suspicion + np.minimum(stretch, 1) + (0 if first is None else first)
+    doubtful = nodes_where((reason != Reason.KEPT) & (blurred | ((stretch < CLEAR) & ~suspects.shortcut)))
+    reason[_beyond_the_share(evidence, doubtful, grounds[doubtful])] = Reason.KEPT
     reason[_stranded(graph, rank, reason == Reason.KEPT, evidence.reach)] = Reason.STRETCH
     return reason
 

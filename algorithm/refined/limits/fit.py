@@ -25,6 +25,11 @@ def fit_along(graph: Graph, guide: Layout, distortion: int, seed: int) -> Placem
         if placement.distortion <= distortion:
             return placement
         reason, order, starts = placement.reason, placement.order, placement.starts
+    return trimmed(graph, placement, distortion)
+
+
+def trimmed(graph: Graph, placement: Placement, distortion: int) -> Placement:
+    """The same order, less the nodes whose edges are too long in it."""
     while placement.distortion > distortion:
         placement = _keep_only(graph, placement.reason, _without_long_edges(graph, placement, distortion))
     return placement

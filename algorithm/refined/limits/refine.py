@@ -9,8 +9,9 @@ from ..course.spans import ranks_of
 from ..course.strategies import Course
 from ..faults.crowding import peel_crowded
 from ..faults.suspects import Suspects
+from ..order.along import measure_nearly
 from ..order.guide import end_to_end, smooth_order
-from .fit import fit_along, settle
+from .fit import fit_along, settle, trimmed
 from .rivals import RIVALS, Standing
 from .tighten import tight_order
 
@@ -26,6 +27,12 @@ def lay_out(graph: Graph, course: Course, *, distortion: int, seed: int) -> Plac
     reason = course.reason.copy()
     peel_crowded(graph, reason, distortion)
     placement = fit_along(graph, course._replace(reason=reason).layout, distortion, seed)
+    return settle(graph, placement, ranks_of(course.order), distortion)
+
+
+def lay_out_as_before(graph: Graph, course: Course, *, distortion: int) -> Placement:
+    """Move no node: drop those that no longer fit the earlier order, and take back all that now do."""
+    placement = trimmed(graph, measure_nearly(graph, course.layout), distortion)
     return settle(graph, placement, ranks_of(course.order), distortion)
 
 

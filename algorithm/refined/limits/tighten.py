@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ...graph.csr import Graph, Longs, Nodes, induced, induced_with
 from ...graph.traversal import breadth_first
@@ -16,17 +18,22 @@ from ..order.sweep import sweep
 from .anneal import anneal
 
 FULL_EFFORT = 300_000_000
-MOST_ROOTS = 8
+MOST_ROOTS, ROOT_PASSES = 16, 30  # first orders from different roots, and the passes that each may cost
 MOST_ANNEALING_GAIN = 5  # annealing has not been seen to gain this factor
 SLAB_DEPTHS = (3, 9, 27, 2**30)
 LEAST_PASSES = 300  # an effort spread more thinly than this over the arcs does no good
 
 
 def keep_all(graph: Graph, course: Course, *, seed: int) -> Placement:
-    """A placement of every node. Of equally good first orders, the course is taken."""
+    """A placement of every node. The first orders include the course and reverse Cuthill-McKee's."""
     pieces = end_to_end(graph, np.arange(graph.size, dtype=np.int32))
-    along = course.order[np.argsort(pieces.piece[ranks_of(pieces.nodes)[course.order]], kind="stable")]
-    order = pieces.nodes[tight_order(pieces, None, FULL_EFFORT, seed, [ranks_of(pieces.nodes)[along]])]
+    matrix = sparse.csr_array(
+        (np.ones(len(graph.indices), np.bool_), graph.indices, graph.indptr), (graph.size,) * 2
+    )
+    number, piece = ranks_of(pieces.nodes), pieces.piece
+    offers = [number[order] for order in (course.order, reverse_cuthill_mckee(matrix, symmetric_mode=True))]
+    offers = [order[np.argsort(piece[order], kind="stable")] for order in offers]
+    order = pieces.nodes[tight_order(pieces, None, FULL_EFFORT, seed, offers)]
     return measure(graph, Layout(np.zeros(graph.size, np.int8), order))
 
 
@@ -76,7 +83,7 @@ def _best_first_order(pieces: Pieces, effort: int, offers: Sequence[Nodes]) -> t
     for order in offers:
         offer(order)
     for roots in _far_apart_roots(
-        pieces, min(MOST_ROOTS, 1 + effort // (LEAST_PASSES * len(graph.indices) + 1))
+        pieces, min(MOST_ROOTS, 1 + effort // (ROOT_PASSES * len(graph.indices) + 1))
     ):
         better = offer(block_order(pieces, breadth_first(graph, roots), 1))
         best_roots = best_roots.copy()
