@@ -74,8 +74,45 @@ def tube(length, rng):
     """The ten nearest neighbours of points scattered along a tube."""
     points = np.column_stack([np.sort(rng.uniform(0, length, length)), rng.normal(0, 0.7, (length, 2))])
     points[:, 0] = (points[:, 0] + 3 * np.arange(length)) / 4
-    near = KDTree(points).query(points, 11)[1]
-    return Planted(np.column_stack([near[:, 0].repeat(10), near[:, 1:].ravel()]), length, 14)
+    return Planted(nearest(points, 10)[0], length, 14)
+
+
+def nearest(points, neighbours):
+    """The edges from each point to its nearest, and their lengths."""
+    lengths, near = KDTree(points).query(points, neighbours + 1)
+    return np.column_stack([near[:, 0].repeat(neighbours), near[:, 1:].ravel()]), lengths[:, 1:].ravel()
+
+
+def cloud(length, rng, closed=False, noise=0.12):
+    """The 15 nearest neighbours of points round a curve in eight dimensions: thick, and few hops long."""
+    turn = np.sort(rng.uniform(0, 2 if closed else 1, length))[:, None] * np.pi
+    curve = np.hstack([wave(k * turn) / k**1.5 for k in range(1, 5) for wave in (np.sin, np.cos)])
+    return Planted(nearest(curve + rng.normal(0, noise, curve.shape), 15)[0], length, length)
+
+
+def overlaps(length, rng, copies=0):
+    """Reads that start one place apart and overlap 15 to each side. Those on a repeat's copies all overlap."""
+    graph = line(length, 15, rng, 0.9)
+    repeat = (np.arange(1, copies + 1)[:, None] * length // (copies + 1) + np.arange(8)).ravel()
+    return graph.plus(repeat[np.column_stack(np.triu_indices(len(repeat), 1))], 8 * max(copies - 1, 0))
+
+
+def with_loops(graph, count, rng):
+    """The line touches itself at the two ends of stretches that do not overlap, as at a tandem repeat."""
+    room = graph.length // count
+    first = np.arange(count) * room + rng.integers(room // 5, 2 * room // 5, count)
+    ends = np.column_stack([first, first + rng.integers(room // 4, room // 2, count)])
+    return graph.plus(np.vstack([ends, ends + 1]), 2 * count)
+
+
+def with_doublets(graph, count, rng):
+    """Nodes that each copy every other edge of two nodes that are a third of the line apart or more."""
+    third, rows = graph.length // 3, []
+    for node in range(graph.size, graph.size + count):
+        for host in rng.integers(0, third), rng.integers(2 * third, graph.length):
+            around = np.unique(graph.edges[(graph.edges == host).any(axis=1)])
+            rows += [(node, other) for other in {host, *around[::2]}]
+    return graph.plus(np.array(rows), count)
 
 
 def _places(graph, count, grip, rng):
@@ -142,5 +179,14 @@ SHAPES = {
 }
 
 
+# Shaped like real data. No tight distortion is known for these, so they are run with no limit.
+LIFELIKE = {
+    "cloud": cloud,
+    "cloud with doublets": lambda n, rng: with_doublets(cloud(n, rng), n // 100, rng),
+    "reads with a repeat": lambda n, rng: overlaps(n, rng, copies=5),
+    "line with loops": lambda n, rng: with_loops(line(n, 2, rng, 0.5), 4, rng),
+}
+
+
 def planted(shape, length, seed=0):
-    return SHAPES[shape](length, np.random.default_rng(seed))
+    return (SHAPES | LIFELIKE)[shape](length, np.random.default_rng(seed))

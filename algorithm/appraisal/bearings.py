@@ -10,7 +10,7 @@ from ..graph.weights import Weights, affinities
 from ..layout import Placement, Reason
 from ..runtime.jit import kernel
 
-NEAR, FAR = 4, 10  # in typical spans
+NEAR, FAR = 4, 10  # an edge is near or far if it spans so many times the typical one
 
 
 class Bearings(NamedTuple):

@@ -116,7 +116,7 @@ def breadth_first(graph: Graph, sources: Nodes) -> Search:
     return Search(queue[:tail], depth, parent)
 
 
-CLUSTER = 512
+NODES_AT_A_TIME = 512
 
 
 @kernel
@@ -136,7 +136,7 @@ def local_order(graph: Graph) -> Nodes:
             waiting -= 1
             if taken[seeds[waiting]]:
                 continue
-            order[tail], taken[seeds[waiting]], full = seeds[waiting], True, tail + CLUSTER
+            order[tail], taken[seeds[waiting]], full = seeds[waiting], True, tail + NODES_AT_A_TIME
             tail += 1
             while head < tail:
                 u = order[head]

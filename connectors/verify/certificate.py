@@ -10,7 +10,7 @@ import numpy as np
 from .network import Network, Numbers
 from .orders import has_order
 from .rules import Violation, is_number, require, require_each
-from .searches import FAR, depths
+from .searches import UNREACHED, depths
 
 _MOST_EXHAUSTIVE = 10
 _ROUNDING = 1e-6  # weights are floats, so a total of 3.0000001 proves only 3
@@ -136,7 +136,7 @@ def _check_triples(network: Network, adjacency: Any, paths: _Lists, distortion: 
 def _check_exhaustive(adjacency: Any, sets: _Lists, distortion: int) -> None:
     sets.require(sets.sizes <= _MOST_EXHAUSTIVE, f"is exhaustive, but has over {_MOST_EXHAUSTIVE} nodes")
     reach = depths(adjacency, sets.nodes[sets.starts], sets.sizes, sets.nodes, inside=True)
-    sets.require(sets.all(reach < FAR), "is not connected")
+    sets.require(sets.all(reach < UNREACHED), "is not connected")
     rows = sets.from_each_node()
     apart = depths(adjacency, sets.nodes, rows.sizes, rows.nodes).astype(np.uint8).tobytes()
     stops = np.cumsum(sets.sizes**2)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .network import Numbers
 
-FAR = 2**40
+UNREACHED = 2**40
 
 
 def within(adjacency: Any, u: Numbers, v: Numbers, hops: Numbers) -> Any:
@@ -23,10 +23,10 @@ def depths(
     sizes: Numbers,
     members: Numbers,
     *,
-    radius: int = FAR,
+    radius: int = UNREACHED,
     inside: bool = False,
 ) -> Any:
-    """How far each member is from its group's root, or FAR beyond `radius`.
+    """How far each member is from its group's root, or UNREACHED beyond `radius`.
 
     Group i is the next `sizes[i]` members. With `inside`, paths keep to the group.
     """
@@ -92,5 +92,5 @@ def _depths(
                     tail += 1
                     missing -= member[other] == stamp
         for i in range(first, stops[group]):
-            found[i] = depth[members[i]] if seen[members[i]] == stamp else FAR
+            found[i] = depth[members[i]] if seen[members[i]] == stamp else UNREACHED
     return found

@@ -14,8 +14,8 @@ from .evidence import Evidence
 from .spans import FAR, far_spans, ranks_of
 
 UNHELD = 3  # faults that are as bad as one join with nothing to show for it
-FAINT = 0.2  # the suspicion that is enough for a node whose edges are not all near
-NEAR = 0.5  # of the least span that is far
+FAINT_SUSPICION = 0.2  # the suspicion that is enough for a node whose edges are not all near
+MIDDLING = 0.5  # of the least span that is far: up to this, an edge is near
 CLEAR = 5  # a false edge that spans this many times the least that is far leaves no doubt
 BLURRED = 0.03  # ...unless this share of the edges are neither near nor far
 DOUBTFUL_SHARE, DOUBTFUL_FEW = 0.04, 3  # of a component, the most nodes that go on lesser grounds
@@ -32,14 +32,16 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     false = from_edges(graph.size, *_false_edges(graph, rank, far, suspects.any_kind))
     removed = suspects.any_kind if first is None else suspects.any_kind | (first & (false.degrees > 0))
     stretch, middling = _stretches(graph, rank, far)
-    removed |= (suspects.suspicion >= FAINT) & (stretch > NEAR)
-    removed &= stretch > NEAR / 2  # or else it is no more out of place than any other node
+    removed |= (suspects.suspicion >= FAINT_SUSPICION) & (stretch > MIDDLING)
+    removed &= stretch > MIDDLING / 2  # or else it is no more out of place than any other node
     reason = np.where(removed, Reason.SHORTCUT, Reason.KEPT).astype(np.int8)
     peel(false, reason, 0, Reason.SHORTCUT.value)
 
     reason[_bridges(graph, false, reason == Reason.KEPT, stretch)] = Reason.KEPT
 
-    blurred = np.add.reduceat(middling - BLURRED * graph.degrees, evidence.starts[:-1])[evidence.component] > 0
+    blurred = (
+        np.add.reduceat(middling - BLURRED * graph.degrees, evidence.starts[:-1])[evidence.component] > 0
+    )
     grounds = suspects.suspicion + np.minimum(stretch, 1) + (0 if first is None else first)
     doubtful = nodes_where((reason != Reason.KEPT) & (blurred | ((stretch < CLEAR) & ~suspects.shortcut)))
     reason[_beyond_the_share(evidence, doubtful, grounds[doubtful])] = Reason.KEPT
@@ -65,7 +67,7 @@ def _stretches(graph: Graph, rank: Nodes, far: Floats) -> tuple[Floats, Floats]:
         for arc in range(graph.indptr[u], graph.indptr[u + 1]):
             stretch = abs(rank[graph.indices[arc]] - rank[u]) * scale
             longest[u] = max(longest[u], stretch)
-            middling[u] += NEAR < stretch <= 1
+            middling[u] += MIDDLING < stretch <= 1
     return longest, middling
 
 
@@ -111,7 +113,7 @@ def _false_edges(graph: Graph, rank: Nodes, far: Floats, suspect: Mask) -> tuple
 
 def _bridges(graph: Graph, false: Graph, kept: Mask, stretch: Floats) -> Nodes:
     """The outliers with only near edges that join two pieces which none with shorter edges joins."""
-    candidates, pieces = nodes_where(~kept & (stretch <= NEAR)), components(graph, kept)
+    candidates, pieces = nodes_where(~kept & (stretch <= MIDDLING)), components(graph, kept)
     candidates = candidates[np.argsort(stretch[candidates], kind="stable")]
     leader = np.arange(len(pieces.sizes), dtype=np.int32)
     return candidates[_join_pieces(graph, false, pieces.labels(graph.size), leader, candidates)]

@@ -12,7 +12,7 @@ from ...graph.csr import Floats, Graph, Longs, Mask, Nodes, nodes_where
 from ...runtime.jit import inner_kernel, kernel
 from .evidence import Evidence, corroborated
 
-MOST_ROUNDS = 150
+JOINING_ROUNDS = 150
 NEAR_END = 4.0  # reaches
 CONSENT = 0.8  # an end accepts a join that scores this share of its own best
 SURE = 2.0  # a join goes first if it scores this many times its end's next best
@@ -62,7 +62,7 @@ def scaffold(evidence: Evidence, contigs: Contigs, tolerance: int = 1) -> Nodes:
     live, stops = Graph(graph.indptr, graph.indices.copy()), np.where(bordering, graph.indptr[1:], 0)
     weights, place = corroborated(evidence, bordering), np.empty((graph.size, 2), np.int32)
     hasty = False  # a join with no edge near it waits until no other is left, or it could take one's place
-    for _ in range(MOST_ROUNDS):
+    for _ in range(JOINING_ROUNDS):
         count = len(contigs.starts) - 1
         mates = Mates(np.full(2 * count, NOBODY, np.int32), np.zeros(2 * count), np.zeros(2 * count))
         _find_mates(live, stops, weights, reach, hasty, contigs, place, mates)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ...appraisal.bearings import FAR
 from ...graph.csr import Floats, Nodes
 from ...runtime.jit import kernel
 from .evidence import Evidence
 
-FAR = 10  # an edge is far if it spans this many times the typical one
 POLISHING_ROUNDS = 4
 STRIDE = 0.49  # of the way to its neighbours' middle: under a half, so that no two nodes of a path swap
 

@@ -5,7 +5,7 @@ import numpy as np
 from ...graph.csr import Floats, Graph, Longs
 from ...runtime.jit import inner_kernel, kernel
 
-STEP = 0.9  # the share of a walker that moves; the rest keeps a bipartite graph from oscillating
+MOVING_SHARE = 0.9  # the share of a walker that moves; the rest keeps a bipartite graph from oscillating
 
 
 def slowest_modes(graph: Graph, affinity: Floats, starts: Longs, guess: Floats, rounds: Longs) -> Floats:
@@ -42,8 +42,8 @@ def _iterate(
                 for arc in range(graph.indptr[u], graph.indptr[u + 1]):
                     x += affinity[arc] * modes[graph.indices[arc], 0]
                     y += affinity[arc] * modes[graph.indices[arc], 1]
-                x = STEP * x / degree[u] + (1 - STEP) * modes[u, 0]
-                y = STEP * y / degree[u] + (1 - STEP) * modes[u, 1]
+                x = MOVING_SHARE * x / degree[u] + (1 - MOVING_SHARE) * modes[u, 0]
+                y = MOVING_SHARE * y / degree[u] + (1 - MOVING_SHARE) * modes[u, 1]
                 rate += degree[u] * y * modes[u, 1]
                 earlier[u, 0], earlier[u, 1] = x - momentum * earlier[u, 0], y - momentum * earlier[u, 1]
             for u in range(first, stop):

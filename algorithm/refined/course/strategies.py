@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...graph.csr import Codes, Floats, Graph, Mask, Nodes, nodes_where
+from ...graph.csr import Codes, Graph, Mask, Nodes, nodes_where
 from ...graph.traversal import component_starts
 from ...graph.weights import Weights, affinities
 from ...layout import Layout, Reason
@@ -14,9 +14,9 @@ from ..faults.loops import open_loops
 from ..faults.suspects import DISTRUST, Suspects
 from .choice import better_of, deserves_rivals, differs, sounder_of, turned_like
 from .evidence import Evidence
-from .faults import count_flaws, flag_faults
+from .faults import flag_faults
 from .scaffold import NO_CONTIGS, Contigs, scaffold
-from .spans import costs, polished, ranks_of, seams
+from .spans import polished, ranks_of
 from .trend import trends
 
 TOLERANCES = (1, 3)  # in reaches: how far from a contig's end an edge still counts in full
@@ -70,9 +70,7 @@ def _afresh(evidence: Evidence, suspects: Suspects) -> Nodes:
         rival = better_of(evidence, trend, scaffolded(evidence, tolerance))
         if np.array_equal(rival, trend):
             break
-        order = sounder_of(
-            evidence, suspects, order, np.where(differs(evidence, rival, trend), rival, order)
-        )
+        order = sounder_of(evidence, suspects, order, np.where(differs(evidence, rival, trend), rival, order))
     return order
 
 
@@ -104,5 +102,3 @@ def remembered(evidence: Evidence, memory: Memory, *, rejoined: bool = False) ->
     stretch = component[known] << 32 | (memory.segment[known] if rejoined else 0)
     order = scaffold(evidence, Contigs(known, np.flatnonzero(np.diff(stretch, prepend=-1, append=-1))))
     return turned_like(evidence, order, memory.rank)
-
-

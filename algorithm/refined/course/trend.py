@@ -9,7 +9,7 @@ from .scaffold import Contigs
 from .spectral import slowest_modes
 
 LONG = 150  # hops, from which the walk mixes too slowly to be of use, and hops alone give the order
-ROUNDS_A_HOP, LEAST_ROUNDS, MOST_ROUNDS = 10, 100, 400
+STEPS_A_HOP, LEAST_STEPS, MOST_STEPS = 10, 100, 400
 RING = 0.6  # squared spans by angle, against those by trend: a ring has 1/4, and a disc about 1
 
 
@@ -20,7 +20,7 @@ def trends(evidence: Evidence, removed: Mask) -> Contigs:
     hops, height = -lean[pieces.starts[:-1]].astype(np.int64), smoothed(pieces, lean)
     thick = (hops < LONG) & (hops > 1)
     if thick.any():
-        rounds = np.clip(ROUNDS_A_HOP * hops, LEAST_ROUNDS, MOST_ROUNDS) * thick
+        rounds = np.clip(STEPS_A_HOP * hops, LEAST_STEPS, MOST_STEPS) * thick
         affinity = np.sqrt(evidence.affinity[_arcs_of(evidence.graph, pieces.nodes, removed)])
         modes = slowest_modes(pieces.graph, affinity, pieces.starts, lean.astype(np.float64), rounds)
         along, around = (_ranks(key, piece) for key in (modes[:, 0], np.arctan2(*modes.T)))

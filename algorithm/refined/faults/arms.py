@@ -10,7 +10,7 @@ from ...layout import Reason
 from ...runtime.jit import inner_kernel
 
 CORE, TWIG = -1, -2
-MOST_ARMS = 12
+ARMS_TOLD_APART = 12
 
 
 class Surroundings(NamedTuple):
@@ -31,7 +31,7 @@ class Surroundings(NamedTuple):
 
 def new_surroundings(size: int) -> Surroundings:
     slot, nodes, arm, leader, members = (np.zeros(size, np.int32) for _ in range(5))
-    weight, open_ended = np.zeros(MOST_ARMS, np.int64), np.zeros(MOST_ARMS, np.int64)
+    weight, open_ended = np.zeros(ARMS_TOLD_APART, np.int64), np.zeros(ARMS_TOLD_APART, np.int64)
     return Surroundings(slot, nodes, arm, leader, members, weight, open_ended, np.zeros(1, np.int64))
 
 
@@ -43,7 +43,7 @@ def find_arms(
 
     An arm is a connected piece beyond the core with at least `heavy` nodes. All pieces are followed
     for another `radius` hops, and light ones further, until they end, meet another or grow heavy.
-    Returns the number of nodes labelled and of arms; past MOST_ARMS, the rest count as the last.
+    Returns the number of nodes labelled and of arms; past ARMS_TOLD_APART, the rest count as the last.
     """
     slot, nodes, arm, leader, members, weight, open_ended, work = around
     slot[center], nodes[0], leader[0], members[0] = 0, center, 0, 1
@@ -81,7 +81,7 @@ def find_arms(
             arm[i] = TWIG
         else:
             if root == i:
-                count = min(count + 1, MOST_ARMS)
+                count = min(count + 1, ARMS_TOLD_APART)
                 arm[i], weight[count - 1], open_ended[count - 1] = count - 1, members[i], 0
             arm[i] = arm[root]
             open_ended[arm[i]] |= unfinished

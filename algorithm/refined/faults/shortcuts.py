@@ -21,13 +21,13 @@ from ...graph.union_find import find, unite
 from ...layout import Reason
 from ...runtime.jit import inner_kernel, kernel
 
-NEAR = 4  # sides that meet within this many hops are one
+MEET_WITHIN = 4  # sides that meet within this many hops are one
 FORK_WITHIN = 6  # the arms of a shortcut's sides part within this many hops
-FAR = 10  # far enough to see a rival for the same junction
+HORIZON = 10  # far enough to see a rival for the same junction
 FEW_EDGES = 5  # a node with no more, and a fork on one side only, lies on a thin line beside a junction
-FEW_NODES = 150  # a survey that has met no more goes on past NEAR
+FEW_NODES = 150  # a survey that has met no more goes on past MEET_WITHIN
 SURVEY_ARCS = 100_000  # one survey's budget, which keeps hubs from making the whole quadratic
-ARM_ENDS = 1 << 20  # extra doubt where an arm soon ends, as at the end of the line
+SHORT_ARM_DOUBT = 1 << 20  # extra doubt where an arm soon ends, as at the end of the line
 NO_SHORTCUT, TOO_LIGHT, PASSAGE = 0, -1, -2
 
 
@@ -42,7 +42,7 @@ class Survey(NamedTuple):
     tally: Longs
 
 
-WORK, REACHED = 0, 1  # in `tally`: the arcs scanned so far, and the nodes that the last survey met
+SCANNED, REACHED = 0, 1  # in `tally`: the arcs scanned so far, and the nodes that the last survey met
 
 
 def new_survey(size: int) -> Survey:
@@ -71,22 +71,22 @@ def _remove_shortcuts(
     for component in range(len(starts) - 1):
         arcs = graph.indptr[starts[component + 1]] - graph.indptr[starts[component]]
         budget, patience = 80 * arcs + min(2000 * arcs, 10**8), 2 * arcs + min(400 * arcs, 2 * 10**7)
-        survey.tally[WORK], removed_any = 0, True
+        survey.tally[SCANNED], removed_any = 0, True
         while removed_any:  # removing a shortcut can uncover another
             removed_any = False
             for v in range(starts[component], starts[component + 1]):
-                began = survey.tally[WORK]
+                began = survey.tally[SCANNED]
                 if stale[v] and alive[v] and 2 * began < budget and patience > 0:
                     stale[v] = False
                     doubt = examine(graph, alive, v, survey, 0)
                     if doubt > 0:
                         heapq.heappush(heap, (1 if two_faced[v] else doubt + 1) << 32 | v)
                     elif survey.tally[REACHED] > 10 * (graph.indptr[v + 1] - graph.indptr[v]) + FEW_NODES:
-                        patience -= survey.tally[WORK] - began
+                        patience -= survey.tally[SCANNED] - began
             while heap:
                 entry = heapq.heappop(heap)
                 v = entry & 0xFFFFFFFF
-                doubt = examine(graph, alive, v, survey, 0) if survey.tally[WORK] < budget else NO_SHORTCUT
+                doubt = examine(graph, alive, v, survey, 0) if survey.tally[SCANNED] < budget else NO_SHORTCUT
                 if doubt >= entry >> 32 and not two_faced[v]:
                     heapq.heappush(heap, (doubt + 1) << 32 | v)
                 elif doubt > 0:
@@ -120,7 +120,7 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
     With a `weight`, the search ends once it has met that many nodes.
     """
     slot, queue, side, arm, arms, tally = survey
-    limit = tally[WORK] + SURVEY_ARCS
+    limit = tally[SCANNED] + SURVEY_ARCS
     tally[REACHED] = tail = 0
     if graph.indptr[center + 1] - graph.indptr[center] > SURVEY_ARCS:
         return NO_SHORTCUT
@@ -137,8 +137,8 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
             arm[i] = i
         while head < stop:
             u = queue[head]
-            tally[WORK] += graph.indptr[u + 1] - graph.indptr[u]
-            if tally[WORK] > limit:
+            tally[SCANNED] += graph.indptr[u + 1] - graph.indptr[u]
+            if tally[SCANNED] > limit:
                 return doubt
             for arc in range(graph.indptr[u], graph.indptr[u + 1]):
                 v = graph.indices[arc]
@@ -153,7 +153,7 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
                     tail += 1
             head += 1
             if sides == 1:
-                return doubt if depth >= NEAR else NO_SHORTCUT
+                return doubt if depth >= MEET_WITHIN else NO_SHORTCUT
         depth += 1
         tally[REACHED] = tail
 
@@ -170,12 +170,14 @@ def examine(graph: Graph, alive: Mask, center: int, survey: Survey, weight: int)
             forked_at = forked_at or depth
             doubt = 16 * now + forked_at
         elif sides < sides_before and forked_at:
-            return doubt if depth > NEAR else NO_SHORTCUT
+            return doubt if depth > MEET_WITHIN else NO_SHORTCUT
         elif forked_at:
-            return TOO_LIGHT if weight else doubt + ARM_ENDS
+            return TOO_LIGHT if weight else doubt + SHORT_ARM_DOUBT
         elif depth >= FORK_WITHIN or tail == stop:
             return PASSAGE if plain or degree <= FEW_EDGES else NO_SHORTCUT
-        if doubt and (tail > weight if weight else depth == FAR or (depth >= NEAR and tail > FEW_NODES)):
+        if doubt and (
+            tail > weight if weight else depth == HORIZON or (depth >= MEET_WITHIN and tail > FEW_NODES)
+        ):
             return doubt
     return NO_SHORTCUT
 

@@ -19,6 +19,7 @@ TRIAL_ARCS = 2_000_000  # the rivals of one component together lay out about thi
 OUTLIER_ARCS = 30  # the work that an outlier makes, in arcs
 ANNEAL_EFFORT = 30_000_000
 ANNEAL_FROM = 8  # under this distortion the sweep's own search does better than annealing
+SMALL = 10  # layouts that can be afforded, from which a component is small enough to anneal
 NEGLIGIBLE = 50  # a large graph tries no rival that changes fewer than one outlier in this many
 
 
@@ -44,7 +45,7 @@ def refine(
     evicted = np.count_nonzero(np.isin(placement.reason, LACK_OF_ROOM))
     if not affordable and evicted <= placement.outliers // NEGLIGIBLE:
         return placement
-    can_anneal, tried = distortion >= ANNEAL_FROM and affordable >= len(RIVALS), set()
+    can_anneal, tried = distortion >= ANNEAL_FROM and affordable >= SMALL, set()
     rivals = RIVALS[: 1 if is_shapeless(graph.size, placement.outliers) else affordable + 2]
     course_rank = ranks_of(course.order)
     for number, (cuts, annealed) in enumerate(rivals):

@@ -56,13 +56,8 @@ def evictions_back(standing: Standing) -> Codes:
     return standing.pardoning(standing.near & standing.evicted)
 
 
-def near_outliers_back(standing: Standing) -> Codes:
-    """Take back the cuts that a different order might not need."""
-    return standing.pardoning(standing.near)
-
-
 def folded(standing: Standing) -> Codes:
-    """Take back everything, if the segments are short enough to lie side by side."""
+    """Take back the near outliers, or all of them if the segments are short enough to lie side by side."""
     short = np.diff(standing.placement.starts).max() <= FOLDABLE * standing.distortion
     return standing.pardoning(standing.near | short)
 
@@ -106,9 +101,7 @@ class Rival(NamedTuple):
 RIVALS = (
     Rival(fewest_cuts, annealed=False),
     Rival(evictions_back, annealed=True),
-    Rival(near_outliers_back, annealed=False),
     Rival(folded, annealed=True),
-    Rival(folded, annealed=False),
     Rival(finer_cuts, annealed=True),
     Rival(finer_cuts, annealed=False),
     Rival(bottlenecks_cut, annealed=True),

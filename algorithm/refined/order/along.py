@@ -12,7 +12,9 @@ from .sweep import search_effort, sweep
 
 MEASURING_PASSES, SAMPLES = 400, 200  # over the arcs, to find each node's distance from the one before
 LEAST_SLAB = 64
-THIN = 50  # a segment this many times as long as its distortion loses nothing true when nodes shift by that
+SLENDER = (
+    50  # a segment this many times as long as its distortion loses nothing true when nodes shift by that
+)
 GROWTH = 1.15  # of the distortion, from one attempt to the next
 
 
@@ -23,7 +25,7 @@ def lay_along(graph: Graph, layout: Layout, *, enough: int, seed: int) -> Placem
         return placement
     line, starts = induced(graph, placement.order), placement.starts
     target = max((int(line.degrees.max()) + 1) // 2, enough, 1)
-    while target < placement.distortion and THIN * target <= np.diff(starts).max():
+    while target < placement.distortion and SLENDER * target <= np.diff(starts).max():
         order = sweep(line, starts, target, search_effort(line) // 4, seed, evict=False)
         if len(order) == line.size:
             return measure_grouped(graph, layout.reason, placement.order[order], placement.segment)

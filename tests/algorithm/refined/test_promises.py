@@ -7,8 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphline.algorithm import embed
+from graphline.algorithm.graph.weights import NO_WEIGHTS
 from graphline.algorithm.inputs.graphs import as_graph
-from graphline.algorithm.refined import arrange, batches
+from graphline.algorithm.refined import batches
+from graphline.algorithm.refined.limits import fit
 from graphline.algorithm.request import Request
 from graphline.algorithm.runtime.stages import Runner
 from graphline.algorithm.solving import solve
@@ -67,13 +69,10 @@ def test_the_budget_alone_is_never_exceeded(graph, k):
 
 @settings(quick, max_examples=25)
 @given(graphs())
-def test_with_no_limits_the_result_is_a_point_of_a_falling_curve(graph):
+def test_with_no_limits_the_distortion_is_that_of_the_order(graph):
     result = checked(graph)
-    curve = {point["distortion"]: point["outliers"] for point in result.summary["tradeoff"]}
-    assert list(curve) == sorted(curve)
-    assert list(curve.values()) == sorted(curve.values(), reverse=True)
-    assert curve[result.distortion] == len(result.outliers)
-    assert_every_outlier_is_needed(graph, result)
+    assert (result.status, result.summary["target_distortion"]) == ("met", result.distortion)
+    assert result.distortion == distortion_of_order(graph, order_of(result))
 
 
 @quick
@@ -90,7 +89,7 @@ def test_both_limits_are_met_or_refuted_or_missed_with_a_warning(graph, c, k):
 
 
 def test_the_promises_hold_even_if_the_search_leaves_everything_to_the_last_resort(monkeypatch):
-    monkeypatch.setattr(arrange, "sweep", lambda graph, *_: np.arange(graph.size))
+    monkeypatch.setattr(fit, "sweep", lambda graph, *_: np.arange(graph.size))
     for graph in tangles(4):
         result = checked(graph, distortion=3)
         assert result.distortion <= 3
@@ -102,13 +101,30 @@ def test_rows_and_cores_leave_no_trace(options, monkeypatch):
     monkeypatch.setattr(batches, "BATCH_ARCS", 400)
     edges = np.array(nx.disjoint_union_all([*tangles(4), nx.complete_graph(5)]).edges)
     jumbled = np.random.default_rng(0).permuted(np.random.default_rng(1).permutation(edges), axis=1)
-    assert len(batches.split(as_graph(edges).graph)) > 2
+    assert len(batches.split(as_graph(edges).graph, NO_WEIGHTS)) > 2
     one, other = (
         solve(as_graph(rows), Request.checked(**options), None, Runner(cores))
         for rows, cores in ((edges, 1), (jumbled, 3))
     )
     assert one.to_arrow() == other.to_arrow()
     assert one.certificate == other.certificate
+
+
+@pytest.mark.parametrize("options", [{}, {"distortion": 6}])
+@pytest.mark.parametrize("shape", ["bad edges on a tube", "cloud with doublets"])
+def test_a_component_gets_the_same_answer_beside_others(shape, options):
+    graph = planted(shape, 700).edges
+    others = 1000 + np.random.default_rng(0).integers(0, 3000, (9000, 2))
+    alone, beside = embed(graph, **options), embed(np.vstack([graph, others]), **options)
+    assert [v for v in beside.order if v < 1000] == alone.order
+
+
+def test_a_limit_that_any_order_meets_gives_the_course():
+    graph = planted("cloud", 800)
+    edges, ids = graph.shuffled()
+    result = embed(edges, distortion=10_000)
+    assert not result.outliers
+    assert graph.tau(result, ids) > 0.98 * graph.tau(embed(edges), ids)
 
 
 @pytest.mark.parametrize(("start", "first"), [(3, 0), (990, 999)])

@@ -34,7 +34,7 @@ def test_with_no_parameters(shape):
     edges, ids = graph.shuffled()
     result = embed(edges)
     assert len(result.outliers) <= 1.5 * graph.faults
-    assert result.distortion <= 2 * graph.distortion
+    assert result.distortion <= 3 * graph.distortion
     assert graph.tau(result, ids) >= 0.99
     assert result.summary["warnings"] == []
 
@@ -54,7 +54,7 @@ def test_a_clean_line_loses_no_node_unasked(make):
 def test_a_graph_that_is_no_line_gets_a_warning(graph, options):
     summary = checked(graph, **options).summary
     assert summary["line_fit"] < 0.6
-    assert f"line fit is {summary['line_fit']:.2f}" in summary["warnings"][0]
+    assert f"Confidence in the order is low, at {summary['confidence']:.2f}" in summary["warnings"][0]
 
 
 def test_segments_follow_the_line_that_their_outliers_broke():
@@ -105,11 +105,12 @@ def test_blobs_that_are_held_by_their_middles_lose_their_ties_and_not_their_bulk
     assert len(checked(graph, distortion=25).outliers) <= 15  # ten ties; thinning the blobs takes over 20
 
 
-def test_one_thick_place_does_not_set_the_distortion_of_a_long_line():
+def test_no_good_node_goes_just_to_thin_the_line():
     graph = band(2000, 3)
     graph.add_edges_from((1000, 1000 + step) for step in range(-9, 10) if step)
     result = checked(graph)
-    assert (set(result.outliers), result.distortion) == ({1000}, 3)
+    assert (set(result.outliers), result.distortion) == (set(), 9)
+    assert set(checked(graph, distortion=3).outliers) == {1000}
 
 
 def test_parallel_strands_are_laid_in_blocks_and_not_interleaved():

@@ -51,7 +51,7 @@ def test_larger_graphs_too(graph, least):
     [
         (nx.cycle_graph(200), 3, "cycle", 1, 1),
         (band(300, 2, closed=True), 2, "cycle", 2, 1),
-        (spider(60, 60, 30), 3, "branch", 1, 2),
+        (spider(60, 60, 30), 3, "stretch", 1, 2),  # a node with two edges is no fork
         (nx.star_graph(50), 3, "dense", 1, 50),
         (nx.compose(nx.path_graph(200), nx.Graph([(50, 200), (200, 150)])), 3, "shortcut", 1, 1),
         (nx.compose(nx.path_graph(200), nx.Graph([(100, 200)])), 2, "stretch", 1, 1),

@@ -1,0 +1,47 @@
+"""Which nodes are faults, given the true order."""
+
+import networkx as nx
+import numpy as np
+
+from graphline.algorithm import embed
+from graphline.algorithm.refined.course.faults import flag_faults
+from graphline.algorithm.refined.faults.suspects import find_suspects
+from tests.algorithm.reference import band
+from tests.algorithm.refined.parts import as_numbered, plain_evidence
+
+
+def flagged(edges, order=None):
+    graph = as_numbered(edges)
+    order = np.arange(graph.size, dtype=np.int32) if order is None else np.array(order, np.int32)
+    return set(np.flatnonzero(flag_faults(plain_evidence(graph), order, find_suspects(graph))))
+
+
+def test_the_end_that_carries_more_false_edges_goes():
+    assert flagged([*band(1000, 3).edges, (100, 500), (100, 700), (100, 900)]) == {100}
+
+
+def test_a_thick_place_is_no_fault():
+    assert flagged([*band(3000, 1).edges, *nx.complete_graph(range(1000, 1030)).edges]) == set()
+
+
+def test_a_bottleneck_between_two_thick_parts_stays():
+    left, right = band(100, 10).edges, np.array(band(100, 10).edges) + 101
+    assert flagged([*left, *right, *((100, v) for v in (*range(85, 93), *range(108, 116)))]) == set()
+
+
+def test_a_leaf_that_only_a_fault_holds_is_flagged_with_it():
+    edges = [*band(1000, 3).edges, (1000, 200), (1000, 201), (1000, 800), (1000, 801), (1000, 1001)]
+    assert flagged(edges, [*range(201), 1000, 1001, *range(201, 1000)]) == {1000, 1001}
+
+
+def test_a_graph_that_is_no_line_loses_few_nodes():
+    assert len(embed(nx.powerlaw_cluster_graph(1500, 3, 0.7, seed=0)).outliers) <= 75
+
+
+def test_a_line_loses_all_its_clear_faults_however_many():
+    graph, rng = band(3000, 6), np.random.default_rng(0)
+    for node in range(3000, 3240):
+        nx.add_star(
+            graph, [node, *(rng.integers(0, 1400, (2, 1)) + [[0], [1500]] + np.arange(3)).ravel().tolist()]
+        )
+    assert embed(graph).outliers == set(range(3000, 3240))

@@ -1,0 +1,107 @@
+"""Each strategy orders a kind of graph that the one before it does not, and the choice takes it then."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from graphline.algorithm import embed
+from graphline.algorithm.refined.course.choice import better_of
+from graphline.algorithm.refined.course.scaffold import NO_CONTIGS, Contigs, scaffold
+from graphline.algorithm.refined.course.spans import costs, polished
+from graphline.algorithm.refined.course.spectral import slowest_modes
+from graphline.algorithm.refined.course.strategies import by_trend, scaffolded, untangled
+from tests.algorithm.reference import band, checked
+from tests.algorithm.refined.parts import Case, as_numbered, plain_evidence
+from tests.graphs import LIFELIKE, Planted, cloud, line, nearest, planted
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("shape", LIFELIKE)
+def test_lifelike_graphs_come_out_in_order_with_no_warning(shape, seed):
+    graph = planted(shape, 3000, seed)
+    edges, ids = graph.shuffled(seed)
+    result = embed(edges)
+    assert graph.tau(result, ids) > (0.9 if "cloud" in shape else 0.97)
+    assert set(ids[graph.length :]) <= result.outliers
+    assert len(result.outliers) <= 1.2 * graph.faults + 0.005 * graph.length
+    assert result.warnings == []
+
+
+def test_the_modes_are_those_of_a_dense_solver():
+    graph = as_numbered(cloud(300, np.random.default_rng(0)).edges)
+    adjacency = np.zeros((300, 300))
+    adjacency[graph.arcs()] = 1
+    scale = adjacency.sum(axis=1) ** -0.5
+    exact = scale[:, None] * np.linalg.eigh(scale[:, None] * adjacency * scale)[1][:, [-2, -3]]
+    guess, whole = np.random.default_rng(1).normal(size=300), np.array([0, 300])
+    modes = slowest_modes(graph, np.ones(len(graph.indices)), whole, guess, np.array([200]))
+    assert min(abs(np.corrcoef(modes[:, i], exact[:, i])[0, 1]) for i in (0, 1)) > 0.999
+
+
+def test_the_trend_orders_a_cloud_that_a_scaffold_snakes_through():
+    case = Case(cloud(2000, np.random.default_rng(0), noise=0.3))
+    trend, snake = by_trend(case.evidence, case.suspects.any_kind), scaffolded(case.evidence)
+    assert case.tau(trend) > max(0.75, case.tau(snake) + 0.05)
+    assert np.array_equal(better_of(case.evidence, trend, snake), trend)
+
+
+def test_junction_cuts_undo_what_no_single_suspect_explains():
+    case = Case(planted("clusters on a band", 4000))
+    trend, cut = (
+        by_trend(case.evidence, case.suspects.any_kind),
+        untangled(case.evidence, case.suspects.shortcut),
+    )
+    assert case.tau(trend) < 0.9
+    assert case.tau(better_of(case.evidence, trend, cut)) > 0.99
+
+
+def test_a_scaffold_reads_through_a_repeat():
+    case = Case(planted("reads with a repeat", 3000))
+    trend = by_trend(case.evidence, case.suspects.any_kind)
+    assert case.tau(trend) < 0.9
+    assert case.tau(better_of(case.evidence, trend, scaffolded(case.evidence))) > 0.99
+
+
+def test_a_sheet_is_not_cut_into_strips_although_that_shortens_most_edges():
+    points = np.random.default_rng(0).random((4000, 2)) * [3, 1]
+    sheet = Planted(nearest(points[np.argsort(points[:, 0])], 12)[0], 4000, 4000)
+    case = Case(sheet)
+    trend, snake = by_trend(case.evidence, case.suspects.any_kind), scaffolded(case.evidence)
+    assert costs(case.evidence, snake).sum() < 0.8 * costs(case.evidence, trend).sum()
+    edges, ids = sheet.shuffled()
+    assert sheet.tau(embed(edges), ids) > 0.95
+
+
+def test_contigs_are_joined_by_their_ends_and_a_stray_goes_inside():
+    graph = as_numbered([*band(400, 3).edges, (50, 350), (51, 350)])
+    pieces = [np.arange(200, 400), np.delete(np.arange(100), 40)[::-1], np.arange(100, 200)]
+    contigs = Contigs(np.concatenate(pieces).astype(np.int32), np.cumsum([0, *map(len, pieces)]))
+    order = scaffold(plain_evidence(graph), contigs)
+    assert min(np.abs(one - np.arange(400)).max() for one in (order, order[::-1])) <= 4
+
+
+def test_a_scaffold_holds_every_node_once_whatever_the_shape():
+    for graph in nx.star_graph(700), nx.complete_graph(40), nx.balanced_tree(3, 6), nx.empty_graph(1):
+        csr = as_numbered([*graph.edges, (0, 0)])
+        assert sorted(scaffold(plain_evidence(csr), NO_CONTIGS)) == list(graph)
+
+
+def test_polishing_undoes_local_swaps_and_leaves_a_path_alone():
+    rng, straight = np.random.default_rng(0), np.arange(500, dtype=np.int32)
+    rough = np.argsort(straight + rng.uniform(-4, 4, 500)).astype(np.int32)
+    smooth = polished(plain_evidence(as_numbered(line(500, 8, rng).edges)), rough)
+    assert np.abs(smooth - straight).mean() < np.abs(rough - straight).mean() / 4
+    assert np.array_equal(polished(plain_evidence(as_numbered(line(500, 1, rng).edges)), straight), straight)
+
+
+@pytest.mark.parametrize(
+    "edges",
+    [cloud(1500, np.random.default_rng(0), closed=True).edges, np.array(band(1500, 3, closed=True).edges)],
+)
+def test_a_ring_is_opened_and_listed_and_not_folded(edges):
+    result = checked(nx.Graph(edges.tolist()))
+    turn = np.exp(2j * np.pi * np.array(result.order) / 1500)
+    wound = np.exp(2j * np.pi * np.arange(len(turn)) / len(turn))
+    assert max(abs(np.mean(turn * wound)), abs(np.mean(turn / wound))) > 0.95
+    assert (result.summary["rings"], result.warnings) == ([0], [])
+    assert 0 < len(result.outliers) <= 60

@@ -1,0 +1,33 @@
+"""Each ground for suspicion finds what the other cannot."""
+
+import networkx as nx
+import numpy as np
+
+from graphline.algorithm.refined.faults.suspects import find_suspects
+from tests.algorithm.refined.parts import Case, as_numbered
+from tests.graphs import line, planted
+
+
+def test_doublets_in_a_thick_graph_are_two_faced_and_no_shortcuts():
+    case = Case(planted("cloud with doublets", 1500))
+    false = case.truth >= case.length
+    assert case.suspects.two_faced[false].all()
+    assert case.suspects.two_faced[~false].mean() < 0.01
+    assert not case.suspects.shortcut[false].all()
+
+
+def test_shortcuts_with_no_triangle_are_found_by_their_arms():
+    case = Case(planted("shortcuts on a caterpillar", 5000))
+    assert np.array_equal(case.suspects.shortcut, case.truth >= case.length)
+    assert not case.suspects.two_faced.any()
+
+
+def test_the_narrow_places_of_a_thin_line_are_no_suspects():
+    edges = line(2000, 2, np.random.default_rng(0), keep=0.4).edges
+    assert len(list(nx.articulation_points(nx.Graph(edges.tolist())))) > 500
+    assert not find_suspects(as_numbered(edges)).any_kind.any()
+
+
+def test_a_hub_with_more_edges_than_are_searched_is_survived():
+    wheel = as_numbered(nx.wheel_graph(3000).edges)
+    assert not find_suspects(wheel).two_faced.any()
