@@ -9,7 +9,7 @@ from ..graph.weights import NO_WEIGHTS, Weights
 from ..layout import Placement, Reason
 from ..runtime.jit import kernel
 from .bearings import FAR, NEAR, Bearings, take_bearings
-from .confidence import Joins, bridged, doubtful_joins, sharpness, sort_edges, straightness
+from .confidence import Joins, bridged, doubtful_joins, sharpness, sort_edges, straightness, wholeness
 from .positions import positions
 from .reasons import explain, find_rings
 
@@ -57,11 +57,10 @@ def appraise(graph: Graph, weights: Weights, placement: Placement, suspicion: Su
     ties = ties._replace(crossing=np.maximum(ties.crossing, bridged(graph, placement, bearings)))
     joins = doubtful_joins(placement, bearings, ties, kept)
     sure = np.exp(-np.bincount(bearings.component[placement.order[joins.rank]], joins.loss, len(sizes)))
-    # A few outliers cost the order nothing. If many had to go, what is left says little about the graph.
     sharp = np.minimum(
         sharpness(bearings, kept), straightness(graph, placement, bearings, hops[placement.order])
     )
-    sharp *= 1 - (1 - kept / sizes) ** 2
+    sharp *= wholeness(placement, bearings)
 
     rings, closing = find_rings(graph, placement, bearings)
     looks = np.maximum(suspicion.score, _stretch(graph, bearings))

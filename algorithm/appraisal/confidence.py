@@ -13,7 +13,8 @@ from ..layout import Placement, Reason
 from ..runtime.jit import kernel
 from .bearings import FAR, Bearings
 
-HALF_SHARP = 0.3  # the mean edge's length, as a share of the nodes, at which sharpness is a half
+HALF_SHARP = 0.25  # the mean edge's blur, as a share of the nodes, at which sharpness is a half
+PLAIN_SPAN = 0.3
 SUSPECT_SAY = 0.25  # what a suspect's edge is worth beside another
 THIN_JOIN = 0.15  # two segments are well joined by this share of the edges that cross a usual place
 
@@ -40,8 +41,11 @@ class Joins(NamedTuple):
 
 def sharpness(bearings: Bearings, kept: Floats) -> Floats:
     """For each component, 1 for a path. Thickness, forks and folds all make edges long, and so lower it."""
-    length, edges = (np.bincount(bearings.component, sums) for sums in (bearings.length, bearings.edges))
-    blur = (length - edges) / np.maximum(edges, 1) / np.maximum(kept, 1)
+    length, span, edges = (
+        np.bincount(bearings.component, sums) for sums in (bearings.length, bearings.span, bearings.edges)
+    )
+    # Where each node is next to the one before, length is only span, and even a thick line is well resolved.
+    blur = (length - span + PLAIN_SPAN * (span - edges)) / np.maximum(edges, 1) / np.maximum(kept, 1)
     return np.array(1 / (1 + blur / HALF_SHARP))
 
 
@@ -57,7 +61,8 @@ def sort_edges(graph: Graph, bearings: Bearings, suspicion: Floats, ranks: int) 
             there = int(bearings.home[v] + 0.5)
             say = SUSPECT_SAY if max(suspicion[u], suspicion[v]) > 0.5 else 1
             if there - here > FAR * bearings.typical[u]:
-                low[count], high[count], worth[count] = u, v, say
+                low[count], high[count] = u, v
+                worth[count] = 0 if bearings.crumb[u] or bearings.crumb[v] else say
                 far_edges[u] += 1
                 far_edges[v] += 1
                 count += 1
@@ -84,6 +89,12 @@ def bridged(graph: Graph, placement: Placement, bearings: Bearings) -> Mask:
         np.bincount(ranks[close] + 1, minlength=len(placement.order) + 1) for ranks in (held[:-1], held[1:])
     )
     return np.array(np.cumsum(first - stop)[:-1] > 0)
+
+
+def wholeness(placement: Placement, bearings: Bearings) -> Floats:
+    """For each component, 1 if next to none of it is outliers and crumbs, whose order says little."""
+    lost = np.bincount(bearings.component, bearings.crumb | (placement.reason != Reason.KEPT))
+    return np.array(1 - (lost / np.bincount(bearings.component)) ** 2)
 
 
 def straightness(graph: Graph, placement: Placement, bearings: Bearings, hops: Floats) -> Floats:
@@ -120,7 +131,7 @@ def doubtful_joins(placement: Placement, bearings: Bearings, ties: Ties, kept: F
     # Pairs across a join that may be wrong are in no known order. Each is charged to the last one.
     usual = np.bincount(component, ties.crossing, len(kept))[component] / kept[component]
     doubt = np.clip(1 - ties.crossing / (THIN_JOIN * usual + 1e-9), 0, 1) * (
-        np.diff(placement.segment, prepend=0) > 0
+        (np.diff(placement.segment, prepend=0) > 0) | (ties.crossing < 1e-6)
     )
     bounds = np.flatnonzero(~inside | (doubt > 0))
     weak, block = bounds[inside[bounds]], np.diff(bounds, append=len(inside))[inside[bounds]]

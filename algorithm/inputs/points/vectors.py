@@ -40,7 +40,7 @@ def as_points(points: Any, need_direction: bool) -> Points:
     size = values.shape[0]
     if size < 2 or not values.shape[1]:
         raise InputError(
-            f"There are {counted(size, 'point')} in {counted(values.shape[1], 'dimension')}. "
+            f"The input has {counted(size, 'point')} in {counted(values.shape[1], 'dimension')}. "
             "A neighbour graph needs at least 2 points and 1 dimension."
         )
     if ids is None:

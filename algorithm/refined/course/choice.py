@@ -5,7 +5,7 @@ import numpy as np
 from ...graph.csr import Floats, Mask, Nodes
 from ..faults.suspects import Suspects
 from .evidence import Evidence
-from .faults import count_flaws
+from .faults import count_flaws, count_unheld
 from .spans import costs, ranks_of, seams
 
 # A rival must save this share of the cost where two orders differ. Unfolding a line saves over a third.
@@ -29,13 +29,26 @@ def better_of(evidence: Evidence, holder: Nodes, rival: Nodes) -> Nodes:
     return np.where(wins[evidence.component], turned_like(evidence, rival, ranks_of(holder)), holder)
 
 
-def sounder_of(evidence: Evidence, suspects: Suspects, holder: Nodes, rival: Nodes) -> Nodes:
-    """`better_of`, for a rival that does not snake. It then also wins by having fewer flaws."""
+def sounder_of(
+    evidence: Evidence, suspects: Suspects, holder: Nodes, rival: Nodes, weighed: bool = False
+) -> Nodes:
+    """`better_of`, for a rival that does not snake. It then also wins by having fewer flaws.
+
+    One that has `weighed` the edges, where the holder cut them blind, needs no allowance for snaking at all.
+    """
     flaws, rival_flaws = (count_flaws(evidence, order, suspects) for order in (holder, rival))
     gain, reaches = _gains(evidence, holder, rival)
     wins = np.where(
         rival_flaws < flaws, -gain < CLEAR_GAIN + SNAKING / reaches, (rival_flaws == flaws) & (gain > 0)
     )
+    wins |= weighed & (gain > CLEAR_GAIN)
+    return np.where(wins[evidence.component], rival, better_of(evidence, holder, rival))
+
+
+def mended(evidence: Evidence, holder: Nodes, rival: Nodes) -> Nodes:
+    """`better_of`, for a holder from an earlier run. It also yields where a join of its own has lost its edges."""
+    wins = count_unheld(evidence, rival) < count_unheld(evidence, holder)
+    rival = turned_like(evidence, rival, ranks_of(holder))
     return np.where(wins[evidence.component], rival, better_of(evidence, holder, rival))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...graph.csr import Codes, Floats, Graph, Longs, Mask, Nodes, from_edges, nodes_where
+from ...graph.csr import Codes, Floats, Graph, Longs, Mask, Nodes, from_edges, induced, nodes_where
 from ...graph.traversal import components
 from ...graph.union_find import unite
 from ...layout import Reason
@@ -35,7 +35,12 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     removed |= (suspects.suspicion >= FAINT_SUSPICION) & (stretch > MIDDLING)
     removed &= stretch > MIDDLING / 2  # or else it is no more out of place than any other node
     reason = np.where(removed, Reason.SHORTCUT, Reason.KEPT).astype(np.int8)
-    peel(false, reason, 0, Reason.SHORTCUT.value)
+    # Of two ends with as many false edges, the one with fewer edges in all is the more likely fault.
+    ends = nodes_where(false.degrees > 0)
+    ends = ends[np.argsort(graph.degrees[ends], kind="stable")]
+    covering = reason[ends]
+    peel(induced(false, ends), covering, 0, Reason.SHORTCUT.value)
+    reason[ends] = covering
 
     reason[_bridges(graph, false, reason == Reason.KEPT, stretch)] = Reason.KEPT
 
@@ -49,13 +54,20 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     return reason
 
 
-def count_flaws(evidence: Evidence, order: Nodes, suspects: Suspects) -> Longs:
-    """For each component, its faults, and a few more for each place that no near edge crosses."""
+def count_unheld(evidence: Evidence, order: Nodes) -> Longs:
+    """For each component, the places in the order that no near edge crosses."""
     rank, (u, v) = ranks_of(order), evidence.graph.arcs()
     span = (rank[v] - rank[u]) * (np.abs(rank[v] - rank[u]) <= far_spans(evidence, order)[u])
     unheld = np.cumsum(np.bincount(rank[u], np.sign(span), len(rank))) == 0
-    flaws = (flag_faults(evidence, order, suspects) != Reason.KEPT) + UNHELD * unheld
-    return np.add.reduceat(flaws, evidence.starts[:-1])
+    return np.add.reduceat(unheld, evidence.starts[:-1], dtype=np.int64) - 1
+
+
+def count_flaws(evidence: Evidence, order: Nodes, suspects: Suspects) -> Longs:
+    """For each component, its faults, and a few more for each place that is not held."""
+    faults = np.add.reduceat(
+        flag_faults(evidence, order, suspects) != Reason.KEPT, evidence.starts[:-1], dtype=np.int64
+    )
+    return faults + UNHELD * count_unheld(evidence, order)
 
 
 @kernel

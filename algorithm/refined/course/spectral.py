@@ -5,8 +5,6 @@ import numpy as np
 from ...graph.csr import Floats, Graph, Longs
 from ...runtime.jit import inner_kernel, kernel
 
-MOVING_SHARE = 0.9  # the share of a walker that moves; the rest keeps a bipartite graph from oscillating
-
 
 def slowest_modes(graph: Graph, affinity: Floats, starts: Longs, guess: Floats, rounds: Longs) -> Floats:
     """Two columns of equal norm, the slower mode first, from a `guess` at that one.
@@ -33,23 +31,22 @@ def _iterate(
     """Subspace iteration with momentum, whose rounds grow with a piece's length and not with its square."""
     for piece in range(len(starts) - 1):
         first, stop = starts[piece], starts[piece + 1]
-        momentum = 0.0
+        damped = -1.0  # every mode with an eigenvalue from -1 to this is damped alike
         for _ in range(rounds[piece]):
             _orthonormalise(degree, first, stop, modes, earlier)
-            rate = 0.0
+            rate, shift, momentum = 0.0, (1 - damped) / 2, (1 + damped) ** 2 / 16
             for u in range(first, stop):
                 x = y = 0.0
                 for arc in range(graph.indptr[u], graph.indptr[u + 1]):
                     x += affinity[arc] * modes[graph.indices[arc], 0]
                     y += affinity[arc] * modes[graph.indices[arc], 1]
-                x = MOVING_SHARE * x / degree[u] + (1 - MOVING_SHARE) * modes[u, 0]
-                y = MOVING_SHARE * y / degree[u] + (1 - MOVING_SHARE) * modes[u, 1]
-                rate += degree[u] * y * modes[u, 1]
+                rate += y * modes[u, 1]
+                x, y = x / degree[u] + shift * modes[u, 0], y / degree[u] + shift * modes[u, 1]
                 earlier[u, 0], earlier[u, 1] = x - momentum * earlier[u, 0], y - momentum * earlier[u, 1]
             for u in range(first, stop):
                 for mode in range(2):
                     modes[u, mode], earlier[u, mode] = earlier[u, mode], modes[u, mode]
-            momentum = max(1.5 * rate - 0.5, 0) ** 2 / 4  # damps all that decays half as fast again
+            damped = max(1.5 * rate - 0.5, -1.0)  # those that decay half as fast again as the second
         if rounds[piece]:
             _orthonormalise(degree, first, stop, modes, earlier)
 

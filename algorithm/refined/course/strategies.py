@@ -12,7 +12,7 @@ from ...memory import Memory
 from ..faults.junctions import cut_junctions
 from ..faults.loops import open_loops
 from ..faults.suspects import DISTRUST, Suspects
-from .choice import better_of, deserves_rivals, differs, sounder_of, turned_like
+from .choice import better_of, deserves_rivals, differs, mended, sounder_of, turned_like
 from .evidence import Evidence
 from .faults import flag_faults
 from .scaffold import NO_CONTIGS, Contigs, scaffold
@@ -48,29 +48,28 @@ class Course(NamedTuple):
 
 def follow_course(graph: Graph, weights: Weights, suspects: Suspects, memory: Memory) -> Course:
     """Each component keeps the order of the first strategy, unless a later one is clearly better."""
-    starts = component_starts(graph)
+    starts, weighted = component_starts(graph), weights.kind is not None
     evidence = Evidence(graph, starts, graph.reach, affinities(graph, weights), suspects.trust)
     if not memory.known:
-        order = _afresh(evidence, suspects)
+        order = _afresh(evidence, suspects, weighted)
         return Course(order, flag_faults(evidence, order, suspects))
-    order = better_of(evidence, remembered(evidence, memory), remembered(evidence, memory, rejoined=True))
+    order = mended(evidence, remembered(evidence, memory), remembered(evidence, memory, rejoined=True))
     if deserves_rivals(evidence, order):
         # It is judged as if polished, since an order that was fitted to a distortion is rough but no mistake.
         smooth = polished(evidence, order)
-        best = better_of(evidence, smooth, _afresh(evidence, suspects))
+        best = better_of(evidence, smooth, _afresh(evidence, suspects, weighted))
         order = np.where(differs(evidence, best, smooth), best, order)
     return Course(order, flag_faults(evidence, order, suspects, first=memory.outlier))
 
 
-def _afresh(evidence: Evidence, suspects: Suspects) -> Nodes:
+def _afresh(evidence: Evidence, suspects: Suspects, weighted: bool) -> Nodes:
     order = trend = by_trend(evidence, suspects.any_kind)
     if (rival := untangled(evidence, suspects.shortcut)) is not None:
         order = sounder_of(evidence, suspects, trend, rival)
     for tolerance in TOLERANCES if deserves_rivals(evidence, order) else ():
         rival = better_of(evidence, trend, scaffolded(evidence, tolerance))
-        if np.array_equal(rival, trend):
-            break
-        order = sounder_of(evidence, suspects, order, np.where(differs(evidence, rival, trend), rival, order))
+        if (won := differs(evidence, rival, trend)).any():
+            order = sounder_of(evidence, suspects, order, np.where(won, rival, order), weighted)
     return order
 
 

@@ -80,19 +80,26 @@ def _remove_shortcuts(
                     stale[v] = False
                     doubt = examine(graph, alive, v, survey, 0)
                     if doubt > 0:
-                        heapq.heappush(heap, (1 if two_faced[v] else doubt + 1) << 32 | v)
+                        heapq.heappush(heap, _turn(graph, two_faced, v, doubt))
                     elif survey.tally[REACHED] > 10 * (graph.indptr[v + 1] - graph.indptr[v]) + FEW_NODES:
                         patience -= survey.tally[SCANNED] - began
             while heap:
                 entry = heapq.heappop(heap)
                 v = entry & 0xFFFFFFFF
                 doubt = examine(graph, alive, v, survey, 0) if survey.tally[SCANNED] < budget else NO_SHORTCUT
-                if doubt >= entry >> 32 and not two_faced[v]:
-                    heapq.heappush(heap, (doubt + 1) << 32 | v)
+                if doubt > 0 and _turn(graph, two_faced, v, doubt) > entry:
+                    heapq.heappush(heap, _turn(graph, two_faced, v, doubt))
                 elif doubt > 0:
                     alive[v], removed_any = False, True
                     for i in range(survey.tally[REACHED]):
                         stale[survey.queue[i]] = True
+
+
+@inner_kernel
+def _turn(graph: Graph, two_faced: Mask, v: int, doubt: int) -> int:
+    """A key for the heap, which ends in the node. Of equally clear rivals, the one with fewer edges goes."""
+    edges = min(graph.indptr[v + 1] - graph.indptr[v], 63)
+    return int(((0 if two_faced[v] else doubt) << 6 | edges) << 32 | v)
 
 
 @kernel

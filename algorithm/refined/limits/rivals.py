@@ -11,8 +11,6 @@ from ...layout import LACK_OF_ROOM, Placement, Reason
 from ..faults.bottlenecks import cut_bottlenecks
 from ..faults.untangle import cut_tangles, untangle
 
-FOLDABLE = 40  # distortions: segments no longer than this might keep any tie by folding
-
 
 class Standing(NamedTuple):
     """The best placement so far within `distortion`, and the graph's nominees for shortcuts."""
@@ -56,12 +54,6 @@ def evictions_back(standing: Standing) -> Codes:
     return standing.pardoning(standing.near & standing.evicted)
 
 
-def folded(standing: Standing) -> Codes:
-    """Take back the near outliers, or all of them if the segments are short enough to lie side by side."""
-    short = np.diff(standing.placement.starts).max() <= FOLDABLE * standing.distortion
-    return standing.pardoning(standing.near | short)
-
-
 def finer_cuts(standing: Standing) -> Codes:
     """Cutting a short arm or a small loop can cost less than folding it in."""
     reason = standing.pardoning(standing.evicted)
@@ -101,7 +93,6 @@ class Rival(NamedTuple):
 RIVALS = (
     Rival(fewest_cuts, annealed=False),
     Rival(evictions_back, annealed=True),
-    Rival(folded, annealed=True),
     Rival(finer_cuts, annealed=True),
     Rival(finer_cuts, annealed=False),
     Rival(bottlenecks_cut, annealed=True),

@@ -89,7 +89,7 @@ def test_separate_components_are_no_reason_for_doubt():
 
 @pytest.mark.parametrize("graph", [band(600, 3, closed=True), spider(200, 200, 200)])
 def test_a_line_that_a_limit_folds_is_warned_of(graph):
-    assert "not much like a line" in checked(graph, max_outliers=0).warnings[0]
+    assert "Confidence in the order is low" in checked(graph, max_outliers=0).warnings[0]
 
 
 def test_confidence_falls_as_the_order_gets_worse():

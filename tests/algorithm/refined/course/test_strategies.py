@@ -38,6 +38,12 @@ def test_the_modes_are_those_of_a_dense_solver():
     assert min(abs(np.corrcoef(modes[:, i], exact[:, i])[0, 1]) for i in (0, 1)) > 0.999
 
 
+def test_a_short_two_kind_graph_is_ordered_although_its_walk_swings_from_kind_to_kind():
+    graves, finds = np.nonzero(np.abs(np.arange(60)[:, None] - np.arange(60)) < 22)
+    order = embed(np.column_stack([graves, finds + 60])).order
+    assert abs(np.corrcoef(np.array(order) % 60, np.arange(120))[0, 1]) > 0.98
+
+
 def test_the_trend_orders_a_cloud_that_a_scaffold_snakes_through():
     case = Case(cloud(2000, np.random.default_rng(0), noise=0.3))
     trend, snake = by_trend(case.evidence, case.suspects.any_kind), scaffolded(case.evidence)

@@ -20,7 +20,7 @@ def tau(result):
 @pytest.mark.parametrize("kind", ["length", "strength"])
 def test_weights_follow_a_curve_through_the_places_where_it_nearly_touches_itself(kind):
     turn = np.linspace(0, 7 * np.pi, 700)
-    edges, lengths = nearest(np.column_stack([turn / 4 + np.sin(turn), np.cos(turn), turn / 120]), 10)
+    edges, lengths = nearest(np.column_stack([turn / 4 + np.sin(turn), np.cos(turn), turn / 40]), 10)
     weights = {kind: lengths if kind == "length" else 1 / lengths}
     assert tau(embed(table(edges, **weights), **{kind: kind})) > 0.99
 

@@ -17,8 +17,11 @@ def test_doublets_in_a_thick_graph_are_two_faced_and_no_shortcuts():
 
 
 def test_shortcuts_with_no_triangle_are_found_by_their_arms():
-    case = Case(planted("shortcuts on a caterpillar", 5000))
-    assert np.array_equal(case.suspects.shortcut, case.truth >= case.length)
+    case = Case(graph := planted("shortcuts on a caterpillar", 5000))
+    nominees = case.truth[case.suspects.shortcut]
+    for false in range(5000, graph.size):  # one that holds a leaf is no likelier a fault than that leaf
+        assert np.isin(graph.edges[(graph.edges == false).any(axis=1)], nominees).any()
+    assert len(nominees) == graph.faults
     assert not case.suspects.two_faced.any()
 
 

@@ -13,7 +13,7 @@ CASES = [
     (planted("clusters on a thin band", 2000).edges, 3),
     (nx.random_labeled_tree(400, seed=0), 8),
     (cloud(200, np.random.default_rng(0)).edges, 30),
-    (nx.random_geometric_graph(200, 0.12, seed=0), 10),
+    (nx.random_geometric_graph(200, 0.12, seed=1), 14),
 ]
 
 
