@@ -3,9 +3,10 @@
 Each component is judged alone. Nothing says in which order two components come, and none is claimed.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..graph.csr import Floats, Graph, Longs, Mask, nodes_where
 from ..graph.traversal import components, hops_from
@@ -20,10 +21,7 @@ THIN_JOIN = 0.15  # two segments are well joined by this share of the edges that
 
 
 class Ties(NamedTuple):
-    """`crossing[r]` is the worth of the near edges between ranks r - 1 and r.
-
-    The rest lists the far edges. Their `worth` adds up to about the number of nodes that carry them.
-    """
+    """`crossing[r]` is the worth of the near edges between ranks r - 1 and r. The rest lists the far ones."""
 
     crossing: Floats
     low: Longs
@@ -53,7 +51,7 @@ def sharpness(bearings: Bearings, kept: Floats) -> Floats:
 def sort_edges(graph: Graph, bearings: Bearings, suspicion: Floats, ranks: int) -> Ties:
     steps, count = np.zeros(ranks + 1), 0
     low, high = np.empty(len(graph.indices) // 2, np.int64), np.empty(len(graph.indices) // 2, np.int64)
-    worth, far_edges = np.empty(len(graph.indices) // 2), np.zeros(len(suspicion))
+    worth = np.empty(len(graph.indices) // 2)
     for u in range(len(suspicion)):
         here = int(bearings.home[u] + 0.5)
         for arc in range(graph.indptr[u], graph.indptr[u + 1]):
@@ -61,17 +59,12 @@ def sort_edges(graph: Graph, bearings: Bearings, suspicion: Floats, ranks: int) 
             there = int(bearings.home[v] + 0.5)
             say = SUSPECT_SAY if max(suspicion[u], suspicion[v]) > 0.5 else 1
             if there - here > FAR * bearings.typical[u]:
-                low[count], high[count] = u, v
+                low[count], high[count] = here, there
                 worth[count] = 0 if bearings.crumb[u] or bearings.crumb[v] else say
-                far_edges[u] += 1
-                far_edges[v] += 1
                 count += 1
             elif there > here:
                 steps[here + 1] += say
                 steps[there + 1] -= say
-    for i in range(count):
-        worth[i] /= max(far_edges[low[i]], far_edges[high[i]])
-        low[i], high[i] = int(bearings.home[low[i]] + 0.5), int(bearings.home[high[i]] + 0.5)
     for rank in range(1, ranks):
         steps[rank] += steps[rank - 1]
     return Ties(steps[:ranks], low[:count], high[:count], worth[:count])
@@ -154,6 +147,11 @@ def _tethers(ties: Ties, zone: Longs, share: Floats, joins: Longs) -> Floats:
     return np.where(around > 0, around, 1)
 
 
+def _width(edges: NDArray[Any]) -> Floats:
+    """The nodes across a band that so many edges cross."""
+    return np.array(np.sqrt(2 * np.maximum(edges, 0) + 0.25) - 0.5)
+
+
 def _contested(ties: Ties, inside: Mask, share: Floats, zone: Longs) -> Joins:
     """A bundle of far edges offers to turn the stretch between its ends round, which cuts the line twice."""
     weakest = np.full(zone.max(initial=0) + 1, -1)
@@ -168,8 +166,8 @@ def _contested(ties: Ties, inside: Mask, share: Floats, zone: Longs) -> Joins:
         weakest[zone[ties.low]] + 1 << 32 | weakest[zone[ties.high]] + 1, return_inverse=True
     )
     low, high = (pairs >> 32) - 1, (pairs & 0xFFFFFFFF) - 1
-    width = sum(np.sqrt(2 * ties.crossing[end] + 0.25) - 0.5 for end in (low, high))  # of a band, in nodes
-    rivalry = np.bincount(bundle, ties.worth, len(pairs)) / (width + 1e-9)
+    cut_twice = _width(ties.crossing[low]) + _width(ties.crossing[high])
+    rivalry = _width(np.bincount(bundle, ties.worth, len(pairs))) / (cut_twice + 1e-9)
     doubt = np.clip(2 * rivalry - 1, 0, 1) * (low >= 0) * (high >= 0)
     turned = share[high] - share[low]
     loss = doubt / 4 * (1 - np.abs(1 - 2 * turned**2))

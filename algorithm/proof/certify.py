@@ -15,7 +15,7 @@ MENDING_ROUNDS, MOST_ROUNDS, MOST_FRUITLESS = 3, 20, 10
 # a small one more, up to so many arcs. A round costs a few passes before it searches at all.
 ROUND_PASSES, SMALL_PASSES, SMALL_WORK, SETUP_PASSES = 50, 1_000, 2_000_000, 8
 POOL = 300  # the obstructions of one component that the linear program weighs in a few milliseconds
-SHAKE = 0.05  # a fresh round avoids the nodes that hold the weights back, or this share of all, at random
+SHAKE = 0.15  # a fresh round avoids the nodes that hold the weights back, or this share of all, at random
 
 
 def certify(graph: Graph, cuts: Cuts, *, distortion: int) -> Obstructions:

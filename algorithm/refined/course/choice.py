@@ -12,6 +12,7 @@ from .spans import costs, ranks_of, seams
 CLEAR_GAIN = 0.15
 SNAKING = 2.1  # and this over that stretch's length in reaches, since snaking through a few clusters pays too
 SEAMS = 0.02  # of the edges: with more in seams, an order has cut a sheet into strips
+FLAWS_A_REACH = 2
 LARGE = 2_000_000  # arcs, from which a course that is not tangled gets no second opinion
 TANGLED = 0.5  # mean cost of an edge: a band has 0.3, and a band folded in three has 0.6
 
@@ -42,7 +43,11 @@ def sounder_of(
         rival_flaws < flaws, -gain < CLEAR_GAIN + SNAKING / reaches, (rival_flaws == flaws) & (gain > 0)
     )
     wins |= weighed & (gain > CLEAR_GAIN)
-    return np.where(wins[evidence.component], rival, better_of(evidence, holder, rival))
+    # Shorter edges over a short stretch are not worth many more flaws.
+    outweighed = (rival_flaws - flaws > FLAWS_A_REACH * reaches)[evidence.component]
+    return np.where(
+        wins[evidence.component], rival, np.where(outweighed, holder, better_of(evidence, holder, rival))
+    )
 
 
 def mended(evidence: Evidence, holder: Nodes, rival: Nodes) -> Nodes:

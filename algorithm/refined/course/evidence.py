@@ -41,7 +41,7 @@ def corroborated(evidence: Evidence, wanted: Mask) -> Floats:
         for arc in range(graph.indptr[u], graph.indptr[u + 1]):
             own[u] = max(own[u], affinity[arc])
             norm[u] += affinity[arc] ** 2
-        crowding = max((graph.indptr[u + 1] - graph.indptr[u]) / reach, 1)
+        crowding = max((graph.indptr[u + 1] - graph.indptr[u]) / (reach + np.sqrt(reach)), 1)
         norm[u] = np.sqrt(norm[u] + own[u] ** 2) * crowding**2
     for u in range(size):
         if not wanted[u]:

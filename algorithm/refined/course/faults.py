@@ -50,7 +50,8 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     grounds = suspects.suspicion + np.minimum(stretch, 1) + (0 if first is None else first)
     doubtful = nodes_where((reason != Reason.KEPT) & (blurred | ((stretch < CLEAR) & ~suspects.shortcut)))
     reason[_beyond_the_share(evidence, doubtful, grounds[doubtful])] = Reason.KEPT
-    reason[_stranded(graph, rank, reason == Reason.KEPT, evidence.reach)] = Reason.STRETCH
+    stranded = _stranded(graph, rank, reason == Reason.KEPT, evidence.reach)
+    reason[stranded[~blurred[stranded]]] = Reason.STRETCH
     return reason
 
 
