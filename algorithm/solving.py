@@ -52,10 +52,8 @@ def solve(
         suspicion = Suspicion(answer.suspicion if len(answer.suspicion) else np.zeros(graph.size))
         appraisal = runner.run(appraise, graph, labelled.weights, placement, suspicion)
         if refined:  # the paper's reasons name the step that removed a node's cell
-            placement, least = (
-                placement._replace(reason=appraisal.reason),
-                bound_distortion(graph, placement, runner),
-            )
+            placement = placement._replace(reason=appraisal.reason)
+            least = bound_distortion(graph, placement, runner)
         if least and least.bound > 1:
             certificate["distortion_proof"] = _proof(labelled, least.bound - 1, least.obstructions)
         warnings = [*doubts(labelled, placement, appraisal), *warnings]

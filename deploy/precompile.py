@@ -1,8 +1,9 @@
 """Compile graphline's kernels into their cache, by solving small graphs that reach every one of them."""
 
 import networkx as nx
+import numpy as np
 
-from graphline.algorithm import embed
+from graphline import embed, knn_graph
 
 
 def tangled_line() -> nx.Graph:
@@ -40,4 +41,6 @@ if __name__ == "__main__":
     for shape in SHAPES:
         for question in QUESTIONS:
             embed(nx.convert_node_labels_to_integers(shape), start=0, **question)
-    embed(nx.disjoint_union_all(SHAPES))
+    everything = nx.disjoint_union_all(SHAPES)
+    embed(everything, previous=embed(everything))
+    embed(knn_graph(np.random.default_rng(0).random((300, 2)) * [10, 1]), length="length")

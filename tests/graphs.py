@@ -91,7 +91,7 @@ def cloud(length, rng, closed=False, noise=0.12):
 
 
 def overlaps(length, rng, copies=0):
-    """Reads that start one place apart and overlap 15 to each side. Those on a repeat's copies all overlap."""
+    """Reads that overlap 15 to each side. Those on a repeat's copies all overlap too."""
     graph = line(length, 15, rng, 0.9)
     repeat = (np.arange(1, copies + 1)[:, None] * length // (copies + 1) + np.arange(8)).ravel()
     return graph.plus(repeat[np.column_stack(np.triu_indices(len(repeat), 1))], 8 * max(copies - 1, 0))

@@ -11,8 +11,17 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from tests.benchmarks.quality import print_table
-from tests.benchmarks.timed import cuthill_mckee, graphline, peak_memory, save_shuffled, spectral, timed
+from tests.benchmarks.quality import print_lifelike_table, print_table
+from tests.benchmarks.timed import (
+    cuthill_mckee,
+    eigenmap,
+    graphline,
+    graphline_again,
+    peak_memory,
+    save_shuffled,
+    spectral,
+    timed,
+)
 from tests.graphs import lattice, planted
 
 BAND, MILLION = "shortcuts on a band", 1_000_000
@@ -102,19 +111,36 @@ def ten_million(path):
 
 def quality(_):
     print_table()
+    print_lifelike_table()
 
 
-def cached_flow(_):
-    subprocess.run([sys.executable, "-m", "tests.benchmarks.cached_flow"], check=True)
+def thick(path):
+    """A graph that is few hops long, where a method made for thin ones can be a thousand times too slow."""
+    for size in (5_000, 50_000):
+        save_shuffled(planted("cloud with doublets", size).edges, path)
+        peer, ours = timed(eigenmap, path), timed(graphline, path)
+        print(
+            f"{size:,} nodes: {ours}; {ours.seconds / peer.seconds:.1f} x the eigenmap's {peer.seconds:.2f} s"
+        )
 
 
-def neo4j(_):
-    subprocess.run([sys.executable, "-m", "tests.benchmarks.neo4j_io"], check=True)
+def previous(path):
+    edges = planted(BAND, MILLION).edges
+    fresh, again = (timed(work, save_shuffled(edges, path)) for work in (graphline, graphline_again))
+    print(f"fresh: {fresh}\nwith the earlier result: {again}; {again.seconds / fresh.seconds:.2f} x")
+
+
+def on_its_own(module):
+    return lambda _: subprocess.run([sys.executable, "-m", f"tests.benchmarks.{module}"], check=True)
 
 
 PARTS = {
-    part.__name__: part
-    for part in (quality, peers, scaling, awkward, compiling, ten_million, cached_flow, neo4j)
+    **{
+        part.__name__: part
+        for part in (quality, peers, thick, previous, scaling, awkward, compiling, ten_million)
+    },
+    **{module: on_its_own(module) for module in ("proofs", "points", "file_reading", "cached_flow")},
+    "neo4j": on_its_own("neo4j_io"),
 }
 
 if __name__ == "__main__":

@@ -4,12 +4,12 @@ import numpy as np
 from scipy.stats import kendalltau
 
 from graphline.algorithm import embed
-from tests.benchmarks.timed import cuthill_mckee, spectral
-from tests.graphs import SHAPES, planted
+from tests.benchmarks.timed import cuthill_mckee, eigenmap, spectral
+from tests.graphs import LIFELIKE, SHAPES, planted
 
 
 def print_table(length=20_000, seed=0):
-    print("| graph | faults | c | outliers | bound | tau | chosen c | outliers | tau | RCM | spectral |")
+    print("| graph | faults | c | outliers | bound | tau | distortion | outliers | tau | RCM | spectral |")
     print("| --- " * 11 + "|")
     for shape in SHAPES:
         graph = planted(shape, length, seed)
@@ -23,3 +23,25 @@ def print_table(length=20_000, seed=0):
             *(f"{abs(kendalltau(np.arange(graph.length), rank).statistic):.2f}" for rank in ranks),
         ]
         print("|", " | ".join(map(str, cells)), "|")
+
+
+def print_lifelike_table(length=5_000, seed=0):
+    print("| graph | false nodes | caught | outliers | confidence | tau | RCM | spectral | eigenmap |")
+    print("| --- " * 9 + "|")
+    for shape in LIFELIKE:
+        graph = planted(shape, length, seed)
+        edges, ids = graph.shuffled()
+        result, false = embed(edges), set(ids[length:].tolist())
+        ranks = (np.argsort(peer(edges)())[ids[:length]] for peer in (cuthill_mckee, spectral, eigenmap))
+        taus = [
+            graph.tau(result, ids),
+            *(abs(kendalltau(np.arange(length), rank).statistic) for rank in ranks),
+        ]
+        cells = [
+            shape,
+            len(false),
+            len(false & result.outliers),
+            len(result.outliers),
+            f"{result.confidence:.2f}",
+        ]
+        print("|", " | ".join(map(str, [*cells, *(f"{tau:.3f}" for tau in taus)])), "|")

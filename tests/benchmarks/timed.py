@@ -56,6 +56,26 @@ def spectral(edges):
     return partial(fiedler_order, adjacency(edges))
 
 
+def eigenmap(edges):
+    """The random walk's slowest mode, by plain Lanczos, since factoring a thick graph fills it in."""
+
+    def order(matrix):
+        scale = sparse.diags_array(matrix.astype(float).sum(axis=1) ** -0.5)
+        values, vectors = linalg.eigsh(scale @ matrix @ scale, 2, which="LA", tol=1e-8, rng=0)
+        return np.argsort(scale @ vectors[:, values.argmin()])
+
+    return partial(order, adjacency(edges))
+
+
+def graphline_again(edges):
+    """A run from the earlier result, after one edge in a thousand has gone."""
+    from graphline.algorithm import embed
+
+    earlier = graphline(edges)()
+    embed(edges[:1000], previous=earlier)
+    return lambda: embed(edges[len(edges) // 1000 :], previous=earlier)
+
+
 def graphline(edges, **options):
     from graphline.algorithm import embed
     from tests.graphs import planted

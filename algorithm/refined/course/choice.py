@@ -51,7 +51,7 @@ def sounder_of(
 
 
 def mended(evidence: Evidence, holder: Nodes, rival: Nodes) -> Nodes:
-    """`better_of`, for a holder from an earlier run. It also yields where a join of its own has lost its edges."""
+    """`better_of`, for a holder from an earlier run. It also yields if more of its joins lack edges."""
     wins = count_unheld(evidence, rival) < count_unheld(evidence, holder)
     rival = turned_like(evidence, rival, ranks_of(holder))
     return np.where(wins[evidence.component], rival, better_of(evidence, holder, rival))

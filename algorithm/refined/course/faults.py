@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...appraisal.bearings import FAR
 from ...graph.csr import Codes, Floats, Graph, Longs, Mask, Nodes, from_edges, induced, nodes_where
 from ...graph.traversal import components
 from ...graph.union_find import unite
@@ -11,11 +12,11 @@ from ..faults.crowding import peel
 from ..faults.suspects import Suspects
 from ..faults.two_faced import row_end
 from .evidence import Evidence
-from .spans import FAR, far_spans, ranks_of
+from .spans import far_spans, ranks_of
 
 UNHELD = 3  # faults that are as bad as one join with nothing to show for it
 FAINT_SUSPICION = 0.2  # the suspicion that is enough for a node whose edges are not all near
-MIDDLING = 0.5  # of the least span that is far: up to this, an edge is near
+ORDINARY, MIDDLING = 0.3, 0.5  # of the least span that is far: up to the second, an edge is near
 CLEAR = 5  # a false edge that spans this many times the least that is far leaves no doubt
 BLURRED = 0.03  # ...unless this share of the edges are neither near nor far
 DOUBTFUL_SHARE, DOUBTFUL_FEW = 0.04, 3  # of a component, the most nodes that go on lesser grounds
@@ -33,7 +34,7 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     removed = suspects.any_kind if first is None else suspects.any_kind | (first & (false.degrees > 0))
     stretch, middling = _stretches(graph, rank, far)
     removed |= (suspects.suspicion >= FAINT_SUSPICION) & (stretch > MIDDLING)
-    removed &= stretch > MIDDLING / 2  # or else it is no more out of place than any other node
+    removed &= stretch > ORDINARY  # or else it is no more out of place than any other node
     reason = np.where(removed, Reason.SHORTCUT, Reason.KEPT).astype(np.int8)
     # Of two ends with as many false edges, the one with fewer edges in all is the more likely fault.
     ends = nodes_where(false.degrees > 0)

@@ -53,7 +53,9 @@ def follow_course(graph: Graph, weights: Weights, suspects: Suspects, memory: Me
     if not memory.known:
         order = _afresh(evidence, suspects, weighted)
         return Course(order, flag_faults(evidence, order, suspects))
-    order = mended(evidence, remembered(evidence, memory), remembered(evidence, memory, rejoined=True))
+    order = remembered(evidence, memory)
+    if np.ptp(memory.segment[memory.rank >= 0]):
+        order = mended(evidence, order, remembered(evidence, memory, rejoined=True))
     if deserves_rivals(evidence, order):
         # It is judged as if polished, since an order that was fitted to a distortion is rough but no mistake.
         smooth = polished(evidence, order)

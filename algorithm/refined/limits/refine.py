@@ -25,10 +25,12 @@ NEGLIGIBLE = 50  # a large graph tries no rival that changes fewer than one outl
 
 def lay_out(graph: Graph, course: Course, *, distortion: int, seed: int) -> Placement:
     """Follow the course without its faults, evict what does not fit, and take back all that does."""
-    reason = course.reason.copy()
+    reason, rank = course.reason.copy(), ranks_of(course.order)
+    u, v = graph.arcs_from(faults := nodes_where(reason != Reason.KEPT))
+    reason[np.setdiff1d(faults, u[np.abs(rank[u] - rank[v]) > 2 * distortion])] = Reason.KEPT  # it may fit
     peel_crowded(graph, reason, distortion)
     placement = fit_along(graph, course._replace(reason=reason).layout, distortion, seed)
-    return settle(graph, placement, ranks_of(course.order), distortion)
+    return settle(graph, placement, rank, distortion)
 
 
 def lay_out_as_before(graph: Graph, course: Course, *, distortion: int) -> Placement:

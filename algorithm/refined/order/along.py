@@ -26,7 +26,7 @@ def lay_along(graph: Graph, layout: Layout, *, enough: int, seed: int) -> Placem
     line, starts = induced(graph, placement.order), placement.starts
     target = max((int(line.degrees.max()) + 1) // 2, enough, 1)
     while target < placement.distortion and SLENDER * target <= np.diff(starts).max():
-        order = sweep(line, starts, target, search_effort(line) // 4, seed, evict=False)
+        order = sweep(line, starts, target, search_effort(line) // 2, seed, evict=False)
         if len(order) == line.size:
             return measure_grouped(graph, layout.reason, placement.order[order], placement.segment)
         target = max(target + 1, int(GROWTH * target))

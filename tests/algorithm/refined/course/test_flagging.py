@@ -42,6 +42,10 @@ def test_a_line_loses_all_its_clear_faults_however_many():
     graph, rng = band(3000, 6), np.random.default_rng(0)
     for node in range(3000, 3240):
         nx.add_star(
-            graph, [node, *(rng.integers(0, 1400, (2, 1)) + [[0], [1500]] + np.arange(3)).ravel().tolist()]
+            graph,
+            [
+                node,
+                *(rng.integers(0, 1400, (2, 1)) + np.array([[0], [1500]]) + np.arange(3)).ravel().tolist(),
+            ],
         )
     assert embed(graph).outliers == set(range(3000, 3240))
