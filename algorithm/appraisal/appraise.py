@@ -53,7 +53,7 @@ def appraise(graph: Graph, weights: Weights, placement: Placement, suspicion: Su
     sizes = np.bincount(bearings.component)
     kept = np.bincount(bearings.component[placement.order], minlength=len(sizes)).astype(np.float64)
 
-    ties = sort_edges(graph, bearings, suspicion.score, len(placement.order))
+    ties = sort_edges(graph, bearings, suspicion.score, placement.reason, len(placement.order))
     ties = ties._replace(crossing=np.maximum(ties.crossing, bridged(graph, placement, bearings)))
     joins = doubtful_joins(placement, bearings, ties, kept)
     sure = np.exp(-np.bincount(bearings.component[placement.order[joins.rank]], joins.loss, len(sizes)))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.csr import Floats, Graph, Longs, Mask, nodes_where
+from ..graph.csr import Codes, Floats, Graph, Longs, Mask, nodes_where
 from ..graph.traversal import components, hops_from
 from ..layout import Placement, Reason
 from ..runtime.jit import kernel
@@ -21,12 +21,16 @@ THIN_JOIN = 0.15  # two segments are well joined by this share of the edges that
 
 
 class Ties(NamedTuple):
-    """`crossing[r]` is the worth of the near edges between ranks r - 1 and r. The rest lists the far ones."""
+    """`crossing[r]` is the worth of the near edges between ranks r - 1 and r. The rest lists the far ones.
+
+    The `carrier` of one is an end that is an outlier, if it has such an end.
+    """
 
     crossing: Floats
     low: Longs
     high: Longs
     worth: Floats
+    carrier: Longs
 
 
 class Joins(NamedTuple):
@@ -48,10 +52,10 @@ def sharpness(bearings: Bearings, kept: Floats) -> Floats:
 
 
 @kernel
-def sort_edges(graph: Graph, bearings: Bearings, suspicion: Floats, ranks: int) -> Ties:
+def sort_edges(graph: Graph, bearings: Bearings, suspicion: Floats, reason: Codes, ranks: int) -> Ties:
     steps, count = np.zeros(ranks + 1), 0
     low, high = np.empty(len(graph.indices) // 2, np.int64), np.empty(len(graph.indices) // 2, np.int64)
-    worth = np.empty(len(graph.indices) // 2)
+    worth, carrier = np.empty(len(graph.indices) // 2), np.empty(len(graph.indices) // 2, np.int64)
     for u in range(len(suspicion)):
         here = int(bearings.home[u] + 0.5)
         for arc in range(graph.indptr[u], graph.indptr[u + 1]):
@@ -59,7 +63,7 @@ def sort_edges(graph: Graph, bearings: Bearings, suspicion: Floats, ranks: int) 
             there = int(bearings.home[v] + 0.5)
             say = SUSPECT_SAY if max(suspicion[u], suspicion[v]) > 0.5 else 1
             if there - here > FAR * bearings.typical[u]:
-                low[count], high[count] = here, there
+                low[count], high[count], carrier[count] = here, there, v if reason[v] else u
                 worth[count] = 0 if bearings.crumb[u] or bearings.crumb[v] else say
                 count += 1
             elif there > here:
@@ -67,7 +71,7 @@ def sort_edges(graph: Graph, bearings: Bearings, suspicion: Floats, ranks: int) 
                 steps[there + 1] -= say
     for rank in range(1, ranks):
         steps[rank] += steps[rank - 1]
-    return Ties(steps[:ranks], low[:count], high[:count], worth[:count])
+    return Ties(steps[:ranks], low[:count], high[:count], worth[:count], carrier[:count])
 
 
 def bridged(graph: Graph, placement: Placement, bearings: Bearings) -> Mask:
@@ -167,7 +171,8 @@ def _contested(ties: Ties, inside: Mask, share: Floats, zone: Longs) -> Joins:
     )
     low, high = (pairs >> 32) - 1, (pairs & 0xFFFFFFFF) - 1
     cut_twice = _width(ties.crossing[low]) + _width(ties.crossing[high])
-    rivalry = _width(np.bincount(bundle, ties.worth, len(pairs))) / (cut_twice + 1e-9)
+    carriers = np.bincount(np.unique(bundle << 32 | ties.carrier) >> 32, minlength=len(pairs))
+    rivalry = np.minimum(_width(np.bincount(bundle, ties.worth, len(pairs))), carriers) / (cut_twice + 1e-9)
     doubt = np.clip(2 * rivalry - 1, 0, 1) * (low >= 0) * (high >= 0)
     turned = share[high] - share[low]
     loss = doubt / 4 * (1 - np.abs(1 - 2 * turned**2))

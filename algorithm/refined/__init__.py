@@ -1,1 +1,1 @@
-"""The default method: cut generously, lay out what is left, take back all that fits."""
+"""The default method: find the suspects, follow the graph's course, then meet any limit that is given."""

@@ -1,4 +1,4 @@
-"""The default method: find the suspects, follow the graph's course, and then meet any limit that is given."""
+"""The default method's stages in their order, for each of the four ways of asking."""
 
 from typing import Any, NamedTuple
 
