@@ -17,6 +17,7 @@ from .bearings import FAR, Bearings
 HALF_SHARP = 0.25  # the mean edge's blur, as a share of the nodes, at which sharpness is a half
 PLAIN_SPAN = 0.3
 SUSPECT_SAY = 0.25  # what a suspect's edge is worth beside another
+GUESS = 2.5  # the tau lost for each share of the pairs that a join leaves to chance: 2 on average, 4 at worst
 THIN_JOIN = 0.15  # two segments are well joined by this share of the edges that cross a usual place
 
 
@@ -132,7 +133,7 @@ def doubtful_joins(placement: Placement, bearings: Bearings, ties: Ties, kept: F
     )
     bounds = np.flatnonzero(~inside | (doubt > 0))
     weak, block = bounds[inside[bounds]], np.diff(bounds, append=len(inside))[inside[bounds]]
-    loss = 2 * doubt[weak] * share[weak] * block / kept[component[weak]]
+    loss = GUESS * doubt[weak] * share[weak] * block / kept[component[weak]]
     zone = np.cumsum(1 / (FAR * bearings.typical[placement.order]) + ~inside).astype(np.int64)
     guesses = Joins(weak, 1 - doubt[weak], np.minimum(loss, _tethers(ties, zone, share, weak)))
     contested = _contested(ties, inside, share, zone)
@@ -148,7 +149,7 @@ def _tethers(ties: Ties, zone: Longs, share: Floats, joins: Longs) -> Floats:
     for end in (ties.low, ties.high):
         np.maximum.at(longest, zone[end], share[ties.high] - share[ties.low])
     around = np.max([longest[zone[joins] + step] for step in (-1, 0, 1)], axis=0)
-    return np.where(around > 0, around, 1)
+    return np.where(around > 0, (2 * around) ** 2, 1)
 
 
 def _width(edges: NDArray[Any]) -> Floats:

@@ -10,7 +10,7 @@ from .spans import costs, ranks_of, seams
 
 # A rival must save this share of the cost where two orders differ. Unfolding a line saves over a third.
 CLEAR_GAIN = 0.15
-SNAKING = 2.1  # and this over that stretch's length in reaches, since snaking through a few clusters pays too
+SNAKING = 2.6  # and this over that stretch's length in reaches, since snaking through a few clusters pays too
 SEAMS = 0.02  # of the edges: with more in seams, an order has cut a sheet into strips
 FLAWS_A_REACH = 2
 LARGE = 2_000_000  # arcs, from which a course that is not tangled gets no second opinion
@@ -26,7 +26,7 @@ def better_of(evidence: Evidence, holder: Nodes, rival: Nodes) -> Nodes:
     gain, reaches = _gains(evidence, holder, rival)
     wins = gain > CLEAR_GAIN + SNAKING / reaches
     if wins.any():
-        wins &= seams(evidence, rival) < SEAMS + 1 / reaches
+        wins &= seams(evidence, rival) < SEAMS + 1.5 / reaches
     return np.where(wins[evidence.component], turned_like(evidence, rival, ranks_of(holder)), holder)
 
 

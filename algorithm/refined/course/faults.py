@@ -31,18 +31,17 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     graph, rank = evidence.graph, ranks_of(order)
     far = far_spans(evidence, order)
     false = from_edges(graph.size, *_false_edges(graph, rank, far, suspects.any_kind))
-    removed = suspects.any_kind if first is None else suspects.any_kind | (first & (false.degrees > 0))
     stretch, middling = _stretches(graph, rank, far)
-    removed |= (suspects.suspicion >= FAINT_SUSPICION) & (stretch > MIDDLING)
-    removed &= stretch > ORDINARY  # or else it is no more out of place than any other node
-    reason = np.where(removed, Reason.SHORTCUT, Reason.KEPT).astype(np.int8)
-    # Of two ends with as many false edges, the one with fewer edges in all is the more likely fault.
-    ends = nodes_where(false.degrees > 0)
-    ends = ends[np.argsort(graph.degrees[ends], kind="stable")]
-    covering = reason[ends]
-    peel(induced(false, ends), covering, 0, Reason.SHORTCUT.value)
-    reason[ends] = covering
-
+    # A suspect with only ordinary spans is no more out of place than any other node.
+    removed = np.where(
+        suspects.any_kind, stretch > ORDINARY, (suspects.suspicion >= FAINT_SUSPICION) & (stretch > MIDDLING)
+    )
+    reason = np.where(
+        removed & (suspects.two_faced | (false.degrees == 0)), Reason.SHORTCUT, Reason.KEPT
+    ).astype(np.int8)
+    if first is not None:
+        reason[first & (false.degrees > 0)] = Reason.SHORTCUT
+    _cover(graph, false, reason, removed)
     reason[_bridges(graph, false, reason == Reason.KEPT, stretch)] = Reason.KEPT
 
     blurred = (
@@ -123,6 +122,15 @@ def _false_edges(graph: Graph, rank: Nodes, far: Floats, suspect: Mask) -> tuple
                 low[count], high[count] = u, v
                 count += 1
     return low[:count], high[:count]
+
+
+def _cover(graph: Graph, false: Graph, reason: Codes, suspect: Mask) -> None:
+    """Remove an end of each false edge: the one with more of them, else a suspect, else the smaller degree."""
+    ends = nodes_where(false.degrees > 0)
+    ends = ends[np.lexsort((graph.degrees[ends], ~suspect[ends]))]
+    covering = reason[ends]
+    peel(induced(false, ends), covering, 0, Reason.SHORTCUT.value)
+    reason[ends] = covering
 
 
 def _bridges(graph: Graph, false: Graph, kept: Mask, stretch: Floats) -> Nodes:

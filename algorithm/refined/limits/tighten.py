@@ -18,7 +18,7 @@ from ..order.sweep import sweep
 from .anneal import anneal
 
 FULL_EFFORT = 300_000_000
-MOST_ROOTS, ROOT_PASSES = 16, 30  # first orders from different roots, and the passes that each may cost
+MOST_ROOTS, ROOT_PASSES = 48, 30  # first orders from different roots, and the passes that each may cost
 MOST_ANNEALING_GAIN = 5  # annealing has not been seen to gain this factor
 SLAB_DEPTHS = (3, 9, 27, 2**30)
 LEAST_PASSES = 300  # an effort spread more thinly than this over the arcs does no good

@@ -76,6 +76,23 @@ def test_with_no_limits_the_distortion_is_that_of_the_order(graph):
 
 
 @quick
+@given(
+    graphs(),
+    graphs(),
+    st.sampled_from(["length", "strength"]),
+    st.sampled_from([None, 3]),
+    st.integers(0, 99),
+)
+def test_any_weights_and_any_earlier_result_give_a_valid_answer(graph, other, kind, c, seed):
+    values = np.random.default_rng(seed).choice([0, 1e-9, 1, 2.5, 1e9], graph.number_of_edges())
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, values.tolist(), strict=True)), "w")
+    result = checked(graph, distortion=c, previous=embed(other, distortion=c), **{kind: "w"})
+    assert result.status == "met"
+    if c:
+        assert_every_outlier_is_needed(graph, result)
+
+
+@quick
 @given(graphs(), st.integers(1, 5), st.integers(0, 8))
 def test_both_limits_are_met_or_refuted_or_missed_with_a_warning(graph, c, k):
     result = checked(graph, distortion=c, max_outliers=k)
