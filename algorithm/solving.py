@@ -7,10 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from .appraisal.appraise import Appraisal, Suspicion, appraise
+from .appraisal.bearings import take_bearings
+from .appraisal.confidence import bridged
 from .appraisal.findings import describe_appraisal, doubts
 from .changes import earlier_rows
-from .direction import aligned, turn_towards
-from .graph.csr import Longs, Nodes
+from .direction import blocks_aligned, turn_towards
+from .graph.csr import Graph, Longs, Nodes
+from .graph.weights import NO_WEIGHTS
 from .inputs.graphs import find_node
 from .inputs.labelled import LabelledGraph
 from .inputs.node_ids import json_ids
@@ -46,7 +49,7 @@ def solve(
     appraisal = least = None
     if placement is not None:
         if memory.known:
-            placement = aligned(placement, memory.rank)
+            placement = _as_before(graph, placement, memory, request)
         if first is not None:
             placement = runner.run(turn_towards, graph, placement, start=first)
         suspicion = Suspicion(answer.suspicion if len(answer.suspicion) else np.zeros(graph.size))
@@ -85,6 +88,17 @@ def solve(
         "stages": [asdict(record) for record in runner.records],
     }
     return Result(_node_table(labelled, placement, appraisal), summary, certificate, labelled.objects)
+
+
+def _as_before(graph: Graph, placement: Placement, memory: Memory, request: Request) -> Placement:
+    """Where no edge says how two stretches lie to one another, they lie as they did.
+
+    Under a limit the joins stay, since they decide which outliers are needed.
+    """
+    if request.goal != "order" or placement.segments < 2:
+        return blocks_aligned(graph, placement, memory.rank)
+    held = bridged(graph, placement, take_bearings(graph, NO_WEIGHTS, placement))
+    return blocks_aligned(graph, placement, memory.rank, ~held)
 
 
 def _recall(labelled: LabelledGraph, request: Request, previous: Result | None) -> Memory:

@@ -25,6 +25,8 @@ def find_rings(graph: Graph, placement: Placement, bearings: Bearings) -> tuple[
     )
     u, v = graph.arcs_from(placement.order[np.append(firsts, lasts)])
     seam = np.bincount(end[u][(end[u] % 2 == 0) & (end[v] == end[u] + 1)] // 2, minlength=len(sizes))
+    degrees = np.add.reduceat(bearings.edges[placement.order], starts[:-1])
+    seam *= degrees >= 2 * sizes  # in a tree, an edge between the two ends is only a stretched one
 
     cluster = components(graph, rank < 0).labels(graph.size).astype(np.int64)
     holds, edges = np.unique((cluster[v] << 32 | end[u])[rank[v] < 0], return_counts=True)
@@ -32,7 +34,7 @@ def find_rings(graph: Graph, placement: Placement, bearings: Bearings) -> tuple[
     closed = (holds[both] & 0xFFFFFFFF) // 2
     seam = seam + np.bincount(closed, np.minimum(edges[both], edges[both + 1]), len(sizes))
 
-    usual = np.add.reduceat(bearings.edges[placement.order], starts[:-1]) / sizes * typical / 2
+    usual = degrees / sizes * typical / 2
     ring = (seam > 0) & (seam >= SEAM * usual)
     return np.flatnonzero(ring), np.isin(cluster, holds[both][ring[closed]] >> 32)
 

@@ -5,7 +5,7 @@ import numpy as np
 from ...graph.csr import Floats, Mask, Nodes
 from ..faults.suspects import Suspects
 from .evidence import Evidence
-from .faults import count_flaws, count_unheld
+from .faults import UNHELD, count_flaws
 from .spans import costs, ranks_of, seams
 
 # A rival must save this share of the cost where two orders differ. Unfolding a line saves over a third.
@@ -50,9 +50,10 @@ def sounder_of(
     )
 
 
-def mended(evidence: Evidence, holder: Nodes, rival: Nodes) -> Nodes:
-    """`better_of`, for a holder from an earlier run. It also yields if more of its joins lack edges."""
-    wins = count_unheld(evidence, rival) < count_unheld(evidence, holder)
+def mended(evidence: Evidence, suspects: Suspects, holder: Nodes, rival: Nodes) -> Nodes:
+    """`better_of`, for a holder from an earlier run. A guessed join also yields to two nodes' edges."""
+    flaws, rival_flaws = (count_flaws(evidence, order, suspects) for order in (holder, rival))
+    wins = rival_flaws < flaws - UNHELD - 1
     rival = turned_like(evidence, rival, ranks_of(holder))
     return np.where(wins[evidence.component], rival, better_of(evidence, holder, rival))
 

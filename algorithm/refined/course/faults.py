@@ -22,11 +22,11 @@ BLURRED = 0.03  # ...unless this share of the edges are neither near nor far
 DOUBTFUL_SHARE, DOUBTFUL_FEW = 0.04, 3  # of a component, the most nodes that go on lesser grounds
 
 
-def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mask | None = None) -> Codes:
+def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, earlier: Mask | None = None) -> Codes:
     """One end of every false edge, the suspects that the line does not need, and what these leave stranded.
 
     An edge is false if it is far in the order, and no short way round shows the line to be thick there.
-    Where either end would do, one of `first` goes.
+    The `earlier` outliers stay so unless all their edges are near.
     """
     graph, rank = evidence.graph, ranks_of(order)
     far = far_spans(evidence, order)
@@ -39,15 +39,15 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     reason = np.where(
         removed & (suspects.two_faced | (false.degrees == 0)), Reason.SHORTCUT, Reason.KEPT
     ).astype(np.int8)
-    if first is not None:
-        reason[first & (false.degrees > 0)] = Reason.SHORTCUT
+    if earlier is not None:
+        reason[earlier & (stretch > MIDDLING)] = Reason.SHORTCUT
     _cover(graph, false, reason, removed)
     reason[_bridges(graph, false, reason == Reason.KEPT, stretch)] = Reason.KEPT
 
     blurred = (
         np.add.reduceat(middling - BLURRED * graph.degrees, evidence.starts[:-1])[evidence.component] > 0
     )
-    grounds = suspects.suspicion + np.minimum(stretch, 1) + (0 if first is None else first)
+    grounds = suspects.suspicion + np.minimum(stretch, 1) + (0 if earlier is None else earlier)
     doubtful = nodes_where((reason != Reason.KEPT) & (blurred | ((stretch < CLEAR) & ~suspects.shortcut)))
     reason[_beyond_the_share(evidence, doubtful, grounds[doubtful])] = Reason.KEPT
     stranded = _stranded(graph, rank, reason == Reason.KEPT, evidence.reach)
@@ -55,7 +55,7 @@ def flag_faults(evidence: Evidence, order: Nodes, suspects: Suspects, first: Mas
     return reason
 
 
-def count_unheld(evidence: Evidence, order: Nodes) -> Longs:
+def _count_unheld(evidence: Evidence, order: Nodes) -> Longs:
     """For each component, the places in the order that no near edge crosses."""
     rank, (u, v) = ranks_of(order), evidence.graph.arcs()
     span = (rank[v] - rank[u]) * (np.abs(rank[v] - rank[u]) <= far_spans(evidence, order)[u])
@@ -68,7 +68,7 @@ def count_flaws(evidence: Evidence, order: Nodes, suspects: Suspects) -> Longs:
     faults = np.add.reduceat(
         flag_faults(evidence, order, suspects) != Reason.KEPT, evidence.starts[:-1], dtype=np.int64
     )
-    return faults + UNHELD * count_unheld(evidence, order)
+    return faults + UNHELD * _count_unheld(evidence, order)
 
 
 @kernel
@@ -125,7 +125,7 @@ def _false_edges(graph: Graph, rank: Nodes, far: Floats, suspect: Mask) -> tuple
 
 
 def _cover(graph: Graph, false: Graph, reason: Codes, suspect: Mask) -> None:
-    """Remove an end of each false edge: the one with more of them, else a suspect, else the smaller degree."""
+    """Remove an end of each false edge: the one with more of them, else a suspect, else the smaller one."""
     ends = nodes_where(false.degrees > 0)
     ends = ends[np.lexsort((graph.degrees[ends], ~suspect[ends]))]
     covering = reason[ends]

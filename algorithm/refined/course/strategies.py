@@ -55,13 +55,13 @@ def follow_course(graph: Graph, weights: Weights, suspects: Suspects, memory: Me
         return Course(order, flag_faults(evidence, order, suspects))
     order = remembered(evidence, memory)
     if np.ptp(memory.segment[memory.rank >= 0]):
-        order = mended(evidence, order, remembered(evidence, memory, rejoined=True))
+        order = mended(evidence, suspects, order, remembered(evidence, memory, rejoined=True))
     if deserves_rivals(evidence, order):
         # It is judged as if polished, since an order that was fitted to a distortion is rough but no mistake.
         smooth = polished(evidence, order)
         best = better_of(evidence, smooth, _afresh(evidence, suspects, weighted))
         order = np.where(differs(evidence, best, smooth), best, order)
-    return Course(order, flag_faults(evidence, order, suspects, first=memory.outlier))
+    return Course(order, flag_faults(evidence, order, suspects, earlier=memory.outlier))
 
 
 def _afresh(evidence: Evidence, suspects: Suspects, weighted: bool) -> Nodes:

@@ -57,6 +57,13 @@ def test_a_join_that_was_a_guess_yields_to_new_edges():
     assert (result.order, result.outliers) == (list(range(1000)), {1000})
 
 
+def test_a_false_edge_between_two_components_does_not_pull_them_together():
+    lines = nx.disjoint_union_all([band(length, 3) for length in (500, 400, 300)])
+    before = embed(lines)
+    lines.add_edge(250, 1050)
+    assert checked(lines, previous=before).summary["changes"]["agreement"] == 1
+
+
 def test_components_keep_their_turn_and_direction_when_their_sizes_swap():
     def two(first, second):
         return nx.compose(nx.path_graph(first), nx.path_graph(range(1000, 1000 + second)))
