@@ -47,7 +47,7 @@ class Request:
         if distortion is not None and not (_is(distortion, Real) and 1 <= distortion <= LARGEST_DISTORTION):
             raise InputError(
                 f"distortion must be a number from 1 to {LARGEST_DISTORTION:,}, not {distortion!r}. "
-                "Leave it out to have one chosen."
+                "Leave it out for the truest order."
             )
         if max_outliers is not None and not (_is(max_outliers, Integral) and max_outliers >= 0):
             raise InputError(f"max_outliers must be a whole number, 0 or more, not {max_outliers!r}.")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.csr import Codes, Floats, Graph, Longs, Mask, nodes_where
-from ..graph.traversal import components, hops_from
+from ..graph.traversal import breadth_first_among, components
 from ..layout import Placement, Reason
 from ..runtime.jit import kernel
 from .bearings import FAR, Bearings
@@ -102,7 +102,9 @@ def straightness(graph: Graph, placement: Placement, bearings: Bearings, hops: F
     """
     starts, segment = placement.starts, placement.segment
     firsts, sizes, middles = starts[:-1], np.diff(starts), (starts[:-1] + starts[1:]) // 2
-    depth = hops_from(graph, placement.reason == Reason.KEPT, placement.order[middles])[placement.order]
+    depth = breadth_first_among(graph, placement.reason == Reason.KEPT, placement.order[middles]).depth[
+        placement.order
+    ]
     x, y = (
         v - (np.add.reduceat(v, firsts) / sizes)[segment]
         for v in (np.abs(hops - hops[middles][segment]), depth)

@@ -68,25 +68,6 @@ def component_starts(graph: Graph) -> Longs:
     return starts[: count + 1].copy()
 
 
-@kernel
-def hops_from(graph: Graph, alive: Mask, sources: Nodes) -> Nodes:
-    """Each node's distance from the nearest source through nodes that are `alive`, or -1."""
-    depth, queue = np.full(len(alive), -1, np.int32), np.empty(len(alive), np.int32)
-    head = tail = 0
-    for v in sources:
-        depth[v], queue[tail] = 0, v
-        tail += 1
-    while head < tail:
-        u = queue[head]
-        head += 1
-        for arc in range(graph.indptr[u], graph.indptr[u + 1]):
-            v = graph.indices[arc]
-            if depth[v] < 0 and alive[v]:
-                depth[v], queue[tail] = depth[u] + 1, v
-                tail += 1
-    return depth
-
-
 class Search(NamedTuple):
     """`depth` is -1 where a node was not reached; `parent` is -1 there and at the sources."""
 
@@ -98,6 +79,12 @@ class Search(NamedTuple):
 @kernel
 def breadth_first(graph: Graph, sources: Nodes) -> Search:
     """Search from all of the (distinct) `sources` at once."""
+    return breadth_first_among(graph, np.ones(len(graph.indptr) - 1, np.bool_), sources)
+
+
+@kernel
+def breadth_first_among(graph: Graph, alive: Mask, sources: Nodes) -> Search:
+    """The same, through only the nodes that are `alive`."""
     size = len(graph.indptr) - 1
     queue = np.empty(size, np.int32)
     depth, parent = np.full(size, -1, np.int32), np.full(size, -1, np.int32)
@@ -110,7 +97,7 @@ def breadth_first(graph: Graph, sources: Nodes) -> Search:
         head += 1
         for arc in range(graph.indptr[u], graph.indptr[u + 1]):
             v = graph.indices[arc]
-            if depth[v] < 0:
+            if depth[v] < 0 and alive[v]:
                 depth[v], parent[v], queue[tail] = depth[u] + 1, u, v
                 tail += 1
     return Search(queue[:tail], depth, parent)

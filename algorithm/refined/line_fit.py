@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.csr import Graph
-from ..graph.traversal import component_starts, hops_from
+from ..graph.traversal import breadth_first_among, component_starts
 from ..layout import Placement, Reason
 
 LONG_SEGMENT = 10  # in multiples of the distortion
@@ -23,9 +23,8 @@ def line_fit(graph: Graph, placement: Placement) -> LineFit:
     """
     starts, order, kept = placement.starts, placement.order, placement.reason == Reason.KEPT
     firsts, sizes = starts[:-1], np.diff(starts)
-    hops = (hops_from(graph, kept, order[firsts]) - hops_from(graph, kept, order[starts[1:] - 1]))[
-        order
-    ] * 1.0
+    before, after = (breadth_first_among(graph, kept, order[ends]).depth for ends in (firsts, starts[1:] - 1))
+    hops = (before - after)[order].astype(np.float64)
     x, y = (v - np.repeat(np.add.reduceat(v, firsts) / sizes, sizes) for v in (placement.coordinate, hops))
     xy, xx, yy = (np.add.reduceat(v, firsts) for v in (x * y, x * x, y * y))
     explained = np.divide(xy**2, xx * yy, out=np.ones(len(sizes)), where=sizes > 1)

@@ -5,7 +5,7 @@ import numpy as np
 from ...graph.csr import Graph, Nodes, induced
 from ...graph.distance import WORK, Ruler, distance, new_ruler
 from ...graph.traversal import breadth_first
-from ...layout import Layout, Placement, Reason, group_by_segment, measure_grouped
+from ...layout import Layout, Placement, Reason, edge_spans, group_by_segment, measure_grouped
 from ...runtime.jit import kernel
 from .blocks import tree_walk
 from .sweep import search_effort, sweep
@@ -24,7 +24,9 @@ def lay_along(graph: Graph, layout: Layout, *, enough: int, seed: int) -> Placem
     if placement.distortion <= enough:
         return placement
     line, starts = induced(graph, placement.order), placement.starts
-    target = max((int(line.degrees.max()) + 1) // 2, enough, 1)
+    # No order has under half the greatest degree, and shifting nodes a little cannot shorten spans threefold.
+    widest = int(edge_spans(graph, placement.order, np.arange(line.size)).max())
+    target = max((int(line.degrees.max()) + 1) // 2, widest // 3, enough, 1)
     while target < placement.distortion and SLENDER * target <= np.diff(starts).max():
         order = sweep(line, starts, target, search_effort(line) // 2, seed, evict=False)
         if len(order) == line.size:
